@@ -1,0 +1,1 @@
+"""An open solar radiometric station."""
