@@ -1,0 +1,1 @@
+"""Fits, statistics and diagnosis over long spans: pure functions on arrays."""

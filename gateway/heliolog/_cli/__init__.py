@@ -1,0 +1,17 @@
+"""The `heliolog` command. Printing happens here and nowhere below."""
+
+import os
+import sys
+
+from heliolog._base.errors import InputError
+from heliolog._cli.root import app
+
+
+def main() -> None:
+    # Small arrays gain nothing from OpenBLAS's threads, which cost start-up time and memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="heliolog")
+    except (InputError, OSError) as error:
+        print(f"heliolog: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""heliolog.toml, read and checked. Each table has its own module."""

@@ -1,0 +1,7 @@
+"""Scheduled backups."""
+
+from heliolog._config.section import Section
+
+
+class Backup(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The MQTT broker that nodes publish to."""
+
+from heliolog._config.section import Section
+
+
+class Broker(Section):
+    pass

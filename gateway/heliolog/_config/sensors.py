@@ -1,0 +1,93 @@
+"""`[stations.ID.sensors.NAME]`: an instrument, its calibrations and its shadow ring."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+
+from heliocore import rings
+from heliolog._base.raw import COMPONENTS
+from heliolog._config.saved_rings import saved_ring_factors
+from heliolog._config.section import Name, Section
+
+
+def _moment(value: Any) -> Any:
+    try:
+        if isinstance(value, str):
+            return datetime.fromisoformat(value)
+        if isinstance(value, date):
+            return value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
+    except ValueError:
+        pass
+    raise ValueError("write a date as 2024-03-01, or a local time as 2024-03-01T14:30:00")
+
+
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+SkyFactor = Annotated[float, Field(ge=0.5, le=2)]
+
+
+class Calibration(Section):
+    """Valid from its start until the next one's."""
+
+    start: Moment = Field(alias="from")
+    sensitivity: float = Field(ge=0.1, le=10_000)  # µV per W/m²
+    instrument: str = ""
+
+
+class Ring(Section):
+    mount: Literal["drummond", "robinson-stoch", "melo-escobedo"]
+    radius: float = Field(gt=0)
+    width: float = Field(gt=0)
+    geometry: Literal["formula", "exact"] = "formula"
+    sky: tuple[SkyFactor, SkyFactor, SkyFactor] | None = None
+
+    @field_validator("sky", mode="before")
+    @classmethod
+    def _resolve_name(cls, sky: Any, info: ValidationInfo) -> Any:
+        if isinstance(sky, str):
+            return rings.SKY_FACTORS.get(sky) or saved_ring_factors(info.context, sky)
+        return tuple(sky) if isinstance(sky, list) else sky
+
+    @model_validator(mode="after")
+    def _is_a_band(self) -> Self:
+        if self.width > 0.6 * self.radius:
+            raise ValueError("width is more than 0.6 of radius; give both in metres")
+        return self
+
+    @property
+    def sky_factors(self) -> tuple[float, float, float]:
+        return self.sky or rings.SKY_FACTORS[rings.default_sky(self.mount)]
+
+    def check_latitude(self, latitude: float) -> None:
+        if self.mount == rings.MELO_ESCOBEDO and abs(latitude) > rings.MELO_ESCOBEDO_LATITUDE_LIMIT:
+            raise ValueError(
+                f"a melo-escobedo ring cannot work past latitude {rings.MELO_ESCOBEDO_LATITUDE_LIMIT}°; "
+                "check the mount and the latitude"
+            )
+
+
+class Sensor(Section):
+    quantity: Literal["ghi", "dni", "dhi", "air_temperature", "relative_humidity"]
+    node: Name | None = None
+    channel: int | None = Field(None, ge=0, le=255)
+    calibrations: list[Calibration] = []
+    ring: Ring | None = None
+    reference: bool = False  # kept for comparisons, and left out of the station's results
+    until: Moment | None = None  # when it was taken out of service
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        radiometer = self.quantity in COMPONENTS
+        if (self.node is None) != (self.channel is None):
+            raise ValueError("node and channel go together; give both, or neither for imported data")
+        if self.ring and self.quantity != "dhi":
+            raise ValueError('ring belongs on a sensor with quantity = "dhi"')
+        if self.calibrations and not radiometer:
+            raise ValueError(f"calibrations are for radiometers, not for {self.quantity}")
+        if self.node and radiometer and not self.calibrations:
+            raise ValueError(
+                "a radiometer on a node needs calibrations = [{ from = 2024-01-01, sensitivity = 8.13 }]"
+            )
+        if len({calibration.start for calibration in self.calibrations}) < len(self.calibrations):
+            raise ValueError("two calibrations have the same from; keep one")
+        return self

@@ -1,0 +1,75 @@
+"""`[stations.ID]`: a place and its sensors."""
+
+from datetime import datetime
+from itertools import combinations
+from typing import Annotated, Self
+
+from pydantic import Field, StringConstraints, field_validator, model_validator
+
+from heliocore.solar import SOLAR_CONSTANT
+from heliolog._base.times import DAY, HOUR, unix_time
+from heliolog._config.qc import Thresholds
+from heliolog._config.section import Section
+from heliolog._config.sensors import Sensor
+
+
+class Station(Section):
+    name: str = ""  # for people; the table's key identifies the station
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+    altitude: float = Field(0.0, ge=-500, le=9000)
+    utc_offset: float = Field(ge=-12, le=14)
+    solar_constant: float = Field(SOLAR_CONSTANT, ge=1340, le=1400)
+    sensors: dict[Annotated[str, StringConstraints(min_length=1, max_length=64)], Sensor] = {}
+    qc: Thresholds = Field(default_factory=Thresholds)
+
+    @field_validator("utc_offset")
+    @classmethod
+    def _is_a_zone(cls, hours: float) -> float:
+        if hours * 4 % 1:
+            raise ValueError("give hours in steps of a quarter, such as -3 or 5.5")
+        return hours
+
+    @model_validator(mode="after")
+    def _sensors_fit(self) -> Self:
+        for sensor in self.sensors.values():
+            if sensor.ring:
+                sensor.ring.check_latitude(self.latitude)
+        wired = [(name, sensor) for name, sensor in self.sensors.items() if sensor.node]
+        for (name, one), (other_name, other) in combinations(wired, 2):
+            if (one.node, one.channel) == (other.node, other.channel) and self._overlap(one, other):
+                raise ValueError(
+                    f"sensors {name} and {other_name} are both on channel {one.channel} of node {one.node}; "
+                    "change one channel, or end the older sensor with until"
+                )
+        return self
+
+    def _overlap(self, *sensors: Sensor) -> bool:
+        starts, ends = zip(*map(self.service, sensors), strict=True)
+        # A sensor without calibrations has no start of its own: it follows the one that ended.
+        return ends[0] == ends[1] or (all(s.calibrations for s in sensors) and max(starts) < min(ends))
+
+    def service(self, sensor: Sensor) -> tuple[int, int]:
+        """From a sensor's first calibration to its `until`, as Unix times."""
+        start = min((self.time(calibration.start) for calibration in sensor.calibrations), default=-(2**62))
+        return start, self.time(sensor.until) if sensor.until else 2**62
+
+    @property
+    def offset(self) -> int:
+        """Seconds ahead of UTC."""
+        return round(self.utc_offset * HOUR)
+
+    @property
+    def nodes(self) -> list[str]:
+        return sorted({sensor.node for sensor in self.sensors.values() if sensor.node})
+
+    def time(self, moment: datetime) -> int:
+        return unix_time(moment, self.offset)
+
+    def midnight(self, day: int) -> int:
+        """When a local day starts."""
+        return day * DAY - self.offset
+
+    def day_of(self, end: int) -> int:
+        """The local day of the interval that ends at `end`: midnight closes the day before it."""
+        return (end - 1 + self.offset) // DAY

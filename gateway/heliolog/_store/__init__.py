@@ -1,0 +1,1 @@
+"""The two SQLite files of a station folder. All SQL is here."""
