@@ -1,0 +1,46 @@
+"""What drivers ask of a board. Only type checkers import this file; boards and the simulator both fit it."""
+
+from typing import Protocol
+
+
+class Spi(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
+    def write_readinto(self, data: bytes, answer: bytearray, /) -> object: ...
+
+
+class I2c(Protocol):
+    """Every call raises OSError when the chip does not acknowledge."""
+
+    def writeto(self, address: int, data: bytes, /) -> object: ...
+
+    def readfrom(self, address: int, size: int, /) -> bytes: ...
+
+    def readfrom_mem(self, address: int, register: int, size: int, /) -> bytes: ...
+
+
+class Output(Protocol):
+    def on(self) -> None: ...
+
+    def off(self) -> None: ...
+
+
+class Input(Protocol):
+    def value(self) -> int: ...
+
+
+class Buses(Protocol):
+    def spi(self) -> Spi:
+        """The SPI bus, in mode 1."""
+
+    def i2c(self) -> I2c: ...
+
+    def output(self, pin: int, level: int = 1) -> Output: ...
+
+    def input(self, pin: int) -> Input:
+        """An input with a pull-up."""
+
+    def recover_i2c(self) -> None:
+        """Free the bus if a chip holds SDA low."""
+
+    def sleep_ms(self, ms: int) -> None: ...
