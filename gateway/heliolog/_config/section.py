@@ -1,5 +1,6 @@
 """What every table of heliolog.toml has in common."""
 
+import re
 from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, StringConstraints
@@ -9,6 +10,10 @@ NAME_RULE = "up to 32 letters without accents, digits, - and _, starting with a 
 
 Name = Annotated[str, StringConstraints(pattern=NAME_PATTERN)]
 """Of a station or a node. These go into MQTT topics and file names."""
+
+
+def is_name(text: str) -> bool:
+    return bool(re.fullmatch(NAME_PATTERN, text))
 
 
 class Section(BaseModel):

@@ -1,0 +1,69 @@
+"""Files with one row a day, such as a weather station's sunshine hours, go straight into the day's table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from heliolog._base.arrays import Bools, Floats, Table
+from heliolog._base.raw import COMPONENTS, Block
+from heliolog._base.times import DAY, HOUR
+from heliolog._pipeline import qc, rings
+from heliolog._pipeline.columns import AIR
+from heliolog._pipeline.flags import Source, SunshineMethod, Test
+from heliolog._pipeline.series import Series
+from heliolog._pipeline.stages import assemble
+
+_TO_DAILY_ENERGY = DAY / 1e6
+_SUNSHINE_SLACK = 0.5  # hours: refraction lengthens the geometric day
+
+
+def add_daily_records(table: Table, series: Series, blocks: Sequence[Block]) -> Bools:
+    """Adds to a table with a row for each of the series' days, and says which days have a daily record.
+
+    Radiation and means fill only what the intervals could not give. Recorded sunshine and extremes,
+    which are read off instruments made for them, replace what was worked out from intervals.
+    """
+    recorded = np.zeros(len(series.days), bool)
+    if not blocks:
+        return recorded
+    daily = assemble(series.station, series.days, blocks, series.log)
+    for stage in (rings.apply_isotropic_factor, qc.mark_exclusions, _check_limits, qc.drop_failed):
+        stage(daily)
+    recorded[daily.day] = True
+
+    def values(quantity: str) -> Floats:
+        spread = np.full(len(recorded), np.nan)
+        spread[daily.day] = daily.tracks[quantity].values
+        return spread
+
+    for name in COMPONENTS:
+        _fill_energy(table, name, values(name) * _TO_DAILY_ENERGY, Source.MEASURED)
+        table[f"{name}_flags"][daily.day] |= daily.tracks[name].failed
+    # A day's direct normal cannot be projected onto the horizontal, so only this one can be derived.
+    _fill_energy(table, "bhi", np.maximum(table["ghi"] - table["dhi"], 0), Source.DERIVED, recorded)
+
+    sunshine = values("sunshine") * DAY / HOUR
+    possible = (sunshine >= 0) & (sunshine <= table["day_length"] + _SUNSHINE_SLACK)
+    table["sunshine"][possible] = sunshine[possible]
+    table["sunshine_method"][possible] = SunshineMethod.RECORDED
+    for name in ("tmin", "tmax"):
+        table[name] = np.where(np.isnan(values(name)), table[name], values(name))
+    for name in AIR:
+        table[name] = np.where(np.isnan(table[name]), values(name), table[name])
+    return recorded
+
+
+def _check_limits(daily: Series) -> None:
+    """No day brings more than the top of the atmosphere gets, twilight aside."""
+    for name in COMPONENTS:
+        track = daily.tracks[name]
+        ceiling = daily.sun.normal if name == "dni" else daily.sun.extra + 5
+        possible = (track.values >= 0) & (track.values <= ceiling)
+        track.record(Test.PHYSICALLY_POSSIBLE, np.isfinite(track.values), possible)
+
+
+def _fill_energy(table: Table, name: str, energy: Floats, source: Source, where: Bools | bool = True) -> None:
+    rows = np.isnan(table[name]) & np.isfinite(energy) & where
+    table[name][rows] = energy[rows]
+    table[f"{name}_source"][rows] = source
+    table[f"{name}_coverage"][rows] = 1

@@ -1,0 +1,52 @@
+"""The quality tests and the sources of a value, as they are stored and exported. Numbers never change."""
+
+from enum import IntEnum, IntFlag
+
+
+class Test(IntFlag):
+    """A bit of `_tested` (the test applied) and of `_flags` (it failed)."""
+
+    PHYSICALLY_POSSIBLE = 1
+    EXTREMELY_RARE = 2
+    CLOSURE = 4
+    DIFFUSE_RATIO = 8
+    CHANNEL_STATUS = 16
+    TOO_FEW_SAMPLES = 32
+    EXCLUDED = 64
+
+
+MEANINGS = {
+    Test.PHYSICALLY_POSSIBLE: "outside the BSRN physically possible limits",
+    Test.EXTREMELY_RARE: "outside the BSRN extremely rare limits",
+    Test.CLOSURE: "global differs from the sum of diffuse and direct",
+    Test.DIFFUSE_RATIO: "diffuse exceeds global",
+    Test.CHANNEL_STATUS: "the node reported a fault on the channel",
+    Test.TOO_FEW_SAMPLES: "the node took too few of the interval's samples",
+    Test.EXCLUDED: "excluded in the station log",
+}
+
+BAD = Test.PHYSICALLY_POSSIBLE | Test.CHANNEL_STATUS | Test.TOO_FEW_SAMPLES | Test.EXCLUDED
+"""Failing one of these empties the value. Failing another makes it suspect: kept, unless strict."""
+
+
+class Source(IntEnum):
+    NONE = 0
+    MEASURED = 1
+    DERIVED = 2  # from the other two components
+    ESTIMATED = 3  # by a model
+
+
+class SunshineMethod(IntEnum):
+    """From the most direct to the least."""
+
+    NONE = 0
+    RECORDED = 1  # imported from a sunshine recorder
+    COUNTED = 2  # second by second, on the node
+    DNI = 3  # approximate: interval means of direct normal above the threshold
+    GHI = 4  # approximate: the Carpentras rule on global
+    ESTIMATED = 5
+
+
+def labels(codes: type[IntEnum]) -> list[str]:
+    """The exported word for each code, by its number; empty for none."""
+    return [code.name.lower() if code else "" for code in codes]

@@ -1,0 +1,74 @@
+"""Cuts a series' days into pieces that tile every hour, so that a sum is a sum over pieces."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliolog._base.arrays import Bools, Floats, ratio
+from heliolog._base.times import DAY, HOUR
+from heliolog._pipeline import geometry
+from heliolog._pipeline.series import Series
+from heliolog._pipeline.spans import cut, trimmed
+
+_STEADY_MU = 0.05  # nearer the horizon a clearness is too wild to bridge a hole with
+
+
+class Hours:
+    """A piece is an interval, the part of one that lies in an hour, or a hole. Sums are per hour."""
+
+    def __init__(self, series: Series) -> None:
+        station, days = series.station, series.days
+        edges = np.arange(station.midnight(days.start), station.midnight(days.stop) + 1, HOUR)
+        spans = trimmed(np.maximum(series.end - series.duration, edges[24 * series.day]), series.end)
+        pieces = cut(spans.start, spans.end, edges)
+        self.end = edges[1:]
+        self._row = spans.containing(pieces.end)
+        self._firsts = np.searchsorted(pieces.start, edges[:-1])
+        self._middle = (pieces.start + pieces.end) / 2
+        self._day = (pieces.start - edges[0]) // DAY
+        self.seconds = pieces.duration.astype(float)
+
+        self._whole = self.pieces(series.duration, 0) == pieces.duration
+        self._parts = np.flatnonzero(~self._whole & (self._row >= 0))
+        self._row_mu = series.sun.mu[self._row[self._parts]]
+        self.mu, self.normal = self.pieces(series.sun.mu), self.pieces(series.sun.normal)
+        if not self._whole.all():
+            sun = geometry.over_intervals(station, pieces.end[~self._whole], pieces.duration[~self._whole])
+            self.mu[~self._whole], self.normal[~self._whole] = sun.mu, sun.normal
+        self.extra = self.mu * self.normal
+
+    def pieces(self, per_interval: NDArray[Any], in_holes: float = np.nan) -> NDArray[Any]:
+        """Each piece's interval's value."""
+        return np.append(per_interval, np.array(in_holes, per_interval.dtype))[self._row]
+
+    def reduce(self, operation: np.ufunc, per_piece: NDArray[Any]) -> NDArray[Any]:
+        return operation.reduceat(per_piece, self._firsts)
+
+    def integral(self, per_piece: NDArray[Any]) -> Floats:
+        """Over time, in value × seconds."""
+        return self.reduce(np.add, per_piece * self.seconds)
+
+    def bridged(self, per_interval: Floats, shape: Floats, level: bool) -> tuple[Floats, Bools]:
+        """Each piece's value, at least zero, with holes filled; and which pieces had a value of their own.
+
+        A hole gets `shape` times the ratio to `shape` that its neighbours of the same day have.
+        On a `level` surface, an interval that crosses an hour is shared out as the sun's height is.
+        """
+        values = np.maximum(self.pieces(per_interval), 0)
+        if level:
+            values[self._parts] *= ratio(self.mu[self._parts], self._row_mu, 1)
+        known = np.isfinite(values)
+        holes = np.flatnonzero(~known & (shape > 0))
+        anchors = np.flatnonzero(known & (self.mu > _STEADY_MU)) if len(holes) else holes
+        values[~known] = 0
+        if len(anchors):
+            place = np.searchsorted(anchors, holes)
+            before, after = anchors[np.maximum(place - 1, 0)], anchors[np.minimum(place, len(anchors) - 1)]
+            before = np.where(self._day[before] == self._day[holes], before, after)
+            after = np.where(self._day[after] == self._day[holes], after, before)
+            middle = self._middle
+            share = ratio(middle[holes] - middle[before], middle[after] - middle[before], 0)
+            index = (1 - share) * values[before] / shape[before] + share * values[after] / shape[after]
+            values[holes] = np.minimum(index, 1) * shape[holes] * (self._day[after] == self._day[holes])
+        return values, known

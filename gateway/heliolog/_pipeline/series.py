@@ -1,0 +1,88 @@
+"""What the stages of the pipeline work on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from heliolog._base.arrays import Bits, Bools, Codes, Floats, Ints
+from heliolog._base.raw import LogEntry
+from heliolog._config.stations import Station
+from heliolog._pipeline.flags import Test
+from heliolog._pipeline.geometry import Sun
+
+NO_SENSOR = -1
+
+
+@dataclass
+class Track:
+    """One quantity, with a value per interval."""
+
+    values: Floats  # NaN is missing
+    sensor: Ints  # its place in the station's sensors, or NO_SENSOR
+    behind_ring: Bools  # the sensor's ring factors are still to be applied
+    tested: Bits
+    failed: Bits
+    source: Codes  # a Source, or for sunshine a SunshineMethod
+
+    @classmethod
+    def of(cls, values: Floats, source: int = 0) -> "Track":
+        """Values that are untested, and of no sensor."""
+        rows = len(values)
+        bits = np.zeros(rows, np.uint32)
+        sensor, sources = np.full(rows, NO_SENSOR), np.full(rows, source, np.uint8)
+        return cls(values, sensor, np.zeros(rows, bool), bits, bits.copy(), sources)
+
+    def record(self, test: Test, applies: Bools, passes: Bools) -> None:
+        bit = np.uint32(test)
+        self.tested |= applies * bit
+        self.failed |= (applies & ~passes) * bit
+
+    def failing(self, tests: Test) -> Bools:
+        failing: Bools = self.failed & np.uint32(tests) != 0
+        return failing
+
+    def without(self, tests: Test) -> Floats:
+        """The values, with NaN where one of `tests` failed."""
+        return np.where(self.failing(tests), np.nan, self.values)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An instrument's fault over (start, end], inside one local day."""
+
+    kind: str
+    sensor: str
+    start: int
+    end: int
+
+
+@dataclass
+class Series:
+    """A station's intervals on some consecutive local days: sorted, not overlapping, with gaps left out.
+
+    No stage may look across a local midnight. That makes a day's results the same in any batch,
+    and lets the store derive again only the days that changed.
+    """
+
+    station: Station
+    days: range
+    log: Sequence[LogEntry]
+    strict: bool  # suspect values are dropped, like bad ones
+    end: Ints
+    duration: Ints
+    day: Ints  # each interval's place in `days`
+    sun: Sun
+    tracks: dict[str, Track]  # one for each of QUANTITIES; all NaN where the station has none
+    references: dict[str, Track]  # by name, the reference sensors that have data: calibrated only
+    isotropic_dhi: Floats | None = None  # ring diffuse before the anisotropic factor; NaN without a ring
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def components(self) -> tuple[Track, Track, Track]:
+        return self.tracks["ghi"], self.tracks["dni"], self.tracks["dhi"]
+
+    @property
+    def bhi(self) -> Floats:
+        """Direct on the horizontal."""
+        return self.tracks["dni"].values * self.sun.mu

@@ -1,0 +1,54 @@
+"""The one pipeline. Live records, imports and reprocessing all pass through `derive`."""
+
+from collections.abc import Callable, Sequence
+
+from heliolog._base.raw import Block, LogEntry
+from heliolog._base.times import DAY
+from heliolog._config.stations import Station
+from heliolog._pipeline import components, geometry, qc, rings, sunshine, timing
+from heliolog._pipeline.merge import merge
+from heliolog._pipeline.series import Series
+
+VERSION = 1
+"""Raise it with any change that alters a result: every stored sum then counts as stale."""
+
+STAGES: tuple[Callable[[Series], None], ...] = (
+    rings.apply_isotropic_factor,
+    qc.mark_exclusions,
+    qc.check_limits,
+    qc.check_consistency,
+    rings.apply_anisotropic_factor,
+    qc.drop_failed,
+    components.derive_missing,
+    sunshine.find_sunshine,
+)
+
+
+def derive(
+    station: Station, days: range, blocks: Sequence[Block], log: Sequence[LogEntry] = (), strict: bool = False
+) -> Series:
+    """The finished intervals of some local days."""
+    series = assemble(station, days, [block for block in blocks if block.step < DAY], log, strict)
+    for stage in STAGES:
+        stage(series)
+    return series
+
+
+def assemble(
+    station: Station, days: range, blocks: Sequence[Block], log: Sequence[LogEntry] = (), strict: bool = False
+) -> Series:
+    """The intervals before the first stage: at their true times, calibrated, merged, with their geometry."""
+    start, end = station.midnight(days.start), station.midnight(days.stop)
+    merged = merge([timing.untangle(timing.retime(block, log), start, end) for block in blocks], station)
+    return Series(
+        station,
+        days,
+        [entry for entry in log if entry.start < end and entry.end > start - DAY],
+        strict,
+        merged.end,
+        merged.duration,
+        (merged.end - 1 - start) // DAY,
+        geometry.over_intervals(station, merged.end, merged.duration),
+        merged.tracks,
+        merged.references,
+    )

@@ -1,0 +1,134 @@
+"""results.sqlite: sums and findings as plain tables. All of it can be derived again from the raw file.
+
+It is a file of its own so that deriving never holds the lock that ingest needs.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import repeat
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heliolog._base.arrays import Table
+from heliolog._base.times import day_date
+from heliolog._config.stations import Station
+from heliolog._pipeline.columns import COLUMNS, Period, dtype_of
+from heliolog._pipeline.series import Finding
+from heliolog._store import database
+from heliolog._store.database import Connection, Migration
+
+FILE_NAME = "results.sqlite"
+
+SUMS: tuple[Period, ...] = ("hour", "day", "month")
+_SQL_TYPES = {"f": "REAL", "M": "TEXT", "i": "INTEGER", "u": "INTEGER"}
+_FETCH_ROWS = 8192
+
+
+def _create(period: Period) -> str:
+    columns = ", ".join(f"{name} {_SQL_TYPES[np.dtype(dtype_of(name)).kind]}" for name in COLUMNS[period])
+    key = COLUMNS[period][0]
+    return f"CREATE TABLE {period} (station TEXT, {columns}, PRIMARY KEY (station, {key})) WITHOUT ROWID"
+
+
+# When the columns change, append a migration that drops these tables and makes them again.
+MIGRATIONS: list[Migration] = [
+    (
+        *map(_create, SUMS),
+        """CREATE TABLE findings (
+            station TEXT, end INTEGER, start INTEGER, kind TEXT, sensor TEXT,
+            PRIMARY KEY (station, end, start, kind, sensor)
+        ) WITHOUT ROWID""",
+        """CREATE TABLE fingerprints (
+            station TEXT, day INTEGER, fingerprint INTEGER, PRIMARY KEY (station, day)
+        ) WITHOUT ROWID""",
+    )
+]
+
+
+def connect(folder: Path) -> Connection:
+    # A commit lost to a power cut takes its fingerprints with it, and those days are derived again.
+    return database.connect(folder / FILE_NAME, MIGRATIONS, synchronous="NORMAL")
+
+
+def read(
+    db: Connection, name: str, station: Station, period: Period, days: range, columns: Sequence[str] = ()
+) -> Table:
+    """The label and `columns`, or all of them. Months are those that `days` touches."""
+    key, *others = COLUMNS[period]
+    names = [key, *(column for column in others if column in columns or not columns)]
+    cursor = db.execute(
+        f"SELECT {', '.join(names)} FROM {period} WHERE station = ? AND {key} BETWEEN ? AND ? ORDER BY {key}",
+        (name, *_bounds(station, period, days)),
+    )
+    row_type = np.dtype([(column, dtype_of(column)) for column in names])
+    parts = [np.zeros(0, row_type)]
+    while rows := cursor.fetchmany(_FETCH_ROWS):
+        parts.append(np.array(rows, row_type))
+    return {column: np.concatenate([part[column] for part in parts]) for column in names}
+
+
+def replace(db: Connection, name: str, station: Station, period: Period, days: range, table: Table) -> None:
+    key = COLUMNS[period][0]
+    db.execute(
+        f"DELETE FROM {period} WHERE station = ? AND {key} BETWEEN ? AND ?",
+        (name, *_bounds(station, period, days)),
+    )
+    # SQLite stores NaN as NULL.
+    columns = [(each.astype(str) if each.dtype.kind == "M" else each).tolist() for each in table.values()]
+    db.executemany(
+        f"INSERT INTO {period} (station, {', '.join(table)}) VALUES (?{', ?' * len(table)})",
+        zip(repeat(name), *columns),
+    )
+
+
+def findings(db: Connection, name: str, station: Station, days: range) -> list[Finding]:
+    rows = db.execute(
+        "SELECT kind, sensor, start, end FROM findings WHERE station = ? AND end BETWEEN ? AND ?"
+        " ORDER BY start, kind, sensor",
+        (name, *_bounds(station, "hour", days)),
+    )
+    return [Finding(*row) for row in rows]
+
+
+def replace_findings(
+    db: Connection, name: str, station: Station, days: range, new: Iterable[Finding]
+) -> None:
+    db.execute(
+        "DELETE FROM findings WHERE station = ? AND end BETWEEN ? AND ?",
+        (name, *_bounds(station, "hour", days)),
+    )
+    db.executemany(
+        "INSERT OR IGNORE INTO findings VALUES (?, ?, ?, ?, ?)",
+        ((name, each.end, each.start, each.kind, each.sensor) for each in new),
+    )
+
+
+def fingerprints(db: Connection, name: str, days: range) -> dict[int, int]:
+    """By day, what its stored results were derived from."""
+    return dict(
+        db.execute(
+            "SELECT day, fingerprint FROM fingerprints WHERE station = ? AND day >= ? AND day < ?",
+            (name, days.start, days.stop),
+        )
+    )
+
+
+def replace_fingerprints(db: Connection, name: str, days: range, new: dict[int, int]) -> None:
+    db.execute(
+        "DELETE FROM fingerprints WHERE station = ? AND day >= ? AND day < ?", (name, days.start, days.stop)
+    )
+    rows = ((name, day, new[day]) for day in days if day in new)
+    db.executemany("INSERT INTO fingerprints VALUES (?, ?, ?)", rows)
+
+
+def forget(db: Connection, name: str) -> None:
+    for table in (*SUMS, "findings", "fingerprints"):
+        db.execute(f"DELETE FROM {table} WHERE station = ?", (name,))
+
+
+def _bounds(station: Station, period: Period, days: range) -> tuple[Any, Any]:
+    if period == "hour":
+        return station.midnight(days.start) + 1, station.midnight(days.stop)
+    width = 10 if period == "day" else 7
+    return day_date(days.start).isoformat()[:width], day_date(days.stop - 1).isoformat()[:width]
