@@ -57,6 +57,11 @@ class Board:
         """Set the clock against which TLS checks certificates. The node never reads it."""
         raise NotImplementedError
 
+    def log(self, text: str) -> None:
+        """A line for whoever watches the console. `print` would wait for a host that is not reading."""
+        if self.serial:
+            self.serial.write(text.encode()[:62] + b"\r\n")
+
     def random(self, size: int) -> bytes:
         return os.urandom(size)
 

@@ -18,7 +18,7 @@ def frame(message: bytes) -> bytes:
 
 
 class Deframer:
-    """Finds the messages in a stream of bytes, in bounded memory. `damaged` counts frames that failed their CRC."""
+    """Finds the messages in a stream of bytes, in bounded memory. `damaged` counts failed CRCs."""
 
     def __init__(self, max_message: int = MAX_MESSAGE) -> None:
         self.damaged = 0

@@ -17,6 +17,7 @@ BAD_READBACK = 2
 OVERRANGE = 4
 OPEN_WIRE = 8
 BAD_CHECKSUM = 16
+BAD_BIAS = 32
 
 # Where the node last took its time from
 CLOCK_UNSET = 0
@@ -62,7 +63,7 @@ def pack_exactly(layout: str, values: "tuple[int | bytes, ...]") -> bytes:
 
 
 def pack_channels(channels: "list[tuple[int, ...]]") -> bytes:
-    """Pack (channel, unit, status, count, mean, min, max, sd) tuples. With count 0 the last four mean nothing."""
+    """Pack (channel, unit, status, count, mean, min, max, sd) tuples. Count 0 means no value."""
     return b"".join([pack_exactly(_CHANNEL, tuple(channel)) for channel in channels])
 
 

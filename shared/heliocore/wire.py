@@ -39,7 +39,7 @@ def is_node_name(name: bytes) -> bool:
 
 
 class Health:
-    """A node's state when it sent a report. `time` is UTC at `uptime`, or 0 when the node does not know it."""
+    """A node's state when it sent a report. `time` is UTC at `uptime`, or 0 when that is unknown."""
 
     def __init__(
         self,

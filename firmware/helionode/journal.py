@@ -1,0 +1,225 @@
+"""The records that the gateway has not yet acknowledged, in flash.
+
+It leans on what littlefs promises across a power cut: an append or an overwrite leaves the old file or the
+new, a removal is atomic, and a new file may be left empty.
+"""
+
+import os
+import struct
+from binascii import crc32
+
+from helionode.segment import encode_entry, read_entry
+
+# The folder's name is the format's version, so firmware never opens or alters another version's journal.
+FOLDER = "journal1"
+_SEGMENT_SIZE = 4096  # one flash block
+_MAX_SEGMENTS = 256  # littlefs slows down with the number of files
+_RESERVE = 6 * 4096  # for littlefs's own copies, and for a new config
+_MAX_HELD = 24
+_READ_TRIES = 5
+_ENOSPC = 28
+
+
+class Journal:
+    """Holds the records numbered from `first` up to, but not including, `next`.
+
+    Records that the flash refuses are held in memory, from where they are still sent.
+    """
+
+    def __init__(self, root: str) -> None:
+        self.first = 0
+        self.next = 0
+        self.dropped = 0
+        self.errors = 0
+        self.last = b""  # the newest record in flash
+        self._folder = root + "/" + FOLDER
+        self._segments: list[int] = []  # each is named after its first record's number
+        self._room = 0  # in the newest segment
+        self._held: list[bytes] = []
+        self._cursor = (-1, 0, 0, b"")  # where reading stopped: segment, offset, number, record before
+        self._failed_reads = 0
+        try:
+            self._open()
+        except OSError:
+            self.errors += 1
+
+    def append(self, record: bytes) -> None:
+        """Add record number `next`."""
+        self._held.append(record)
+        self.next += 1
+        try:
+            while self._held:
+                self._write_making_room(self._held[0], self.next - len(self._held))
+                self._held.pop(0)
+        except OSError:
+            self.errors += 1
+            del self._held[:-_MAX_HELD]  # `read` counts the hole that this leaves
+
+    def read(self, start: int, size: int) -> "list[bytes]":
+        """Consecutive records from number `start`, up to `size` bytes of them.
+
+        Nothing is returned for a damaged stretch, which is dropped once everything before it is freed.
+        """
+        records: list[bytes] = []
+        while start + len(records) < self.next:
+            more = self._read_run(start + len(records), size)
+            if not more:
+                break
+            records += more
+            size -= sum([len(record) for record in more])
+        if not records and start == self.first < self.next and not 0 < self._failed_reads < _READ_TRIES:
+            self._drop(self._run_end(start))
+        return records
+
+    def free(self, end: int) -> None:
+        """Forget the records before number `end`."""
+        if end <= self.first:
+            return
+        self.first = end
+        if self._held and self.next - len(self._held) < end:
+            del self._held[: len(self._held) - (self.next - end)]
+            self._room = 0
+        # Unsaved progress only means that a few records are sent again after a reset.
+        if end == self.next or self._oldest_is_spent():
+            self._save()
+
+    def _open(self) -> None:
+        try:
+            names = os.listdir(self._folder)
+        except OSError:
+            os.mkdir(self._folder)
+            return
+        self._segments = sorted(
+            [int(name, 16) for name in names if len(name) == 8 and not name.strip("0123456789abcdef")]
+        )
+        if self._segments:
+            self.first = self._segments[0]
+            self._scan_newest()
+        if "state" in names:
+            self._load()
+        if self.next < self.first:
+            self.next = self.first
+            self._room = 0
+
+    def _scan_newest(self) -> None:
+        self.next = self._segments[-1]
+        path = self._path(self.next)
+        good = 0
+        try:
+            with open(path, "rb") as file:
+                while record := read_entry(file, self.last):
+                    self.last = record
+                    self.next += 1
+                    good = file.tell()
+            whole = good == os.stat(path)[6]
+        except OSError:
+            self.errors += 1
+            whole = False
+        if not whole:
+            self.next += 1  # at least one record is damaged
+        elif good:
+            self._room = _SEGMENT_SIZE - good
+
+    def _load(self) -> None:
+        with open(self._folder + "/state", "rb") as file:
+            state = file.read(12)
+        if state[8:] == struct.pack("<I", crc32(state[:8])):
+            first, self.dropped = struct.unpack("<II", state[:8])
+            self.first = max(self.first, first)
+
+    def _save(self) -> None:
+        state = struct.pack("<II", self.first, self.dropped)
+        try:
+            with open(self._folder + "/state", "wb") as file:
+                file.write(state + struct.pack("<I", crc32(state)))
+        except OSError:
+            self.errors += 1
+        # One removal at a time: each may cost an erase, and the next sample is due.
+        if self._oldest_is_spent():
+            try:
+                os.remove(self._path(self._segments.pop(0)))
+            except OSError:
+                self.errors += 1
+
+    def _oldest_is_spent(self) -> bool:
+        return len(self._segments) > 1 and self._segments[1] <= self.first
+
+    def _drop(self, end: int) -> None:
+        self.dropped += max(0, end - self.first)
+        self.first = max(end, self.first)
+        self._failed_reads = 0
+        self._save()
+
+    def _write_making_room(self, record: bytes, number: int) -> None:
+        try:
+            self._write(record, number)
+        except OSError as error:
+            if error.args[0] != _ENOSPC or len(self._segments) < 2:
+                raise
+            self._drop(self._segments[1])
+            self._write(record, number)
+
+    def _write(self, record: bytes, number: int) -> None:
+        room, self._room = self._room, 0  # after a failure, never append to what may be half an entry
+        entry = encode_entry(record, self.last) if len(record) == len(self.last) else b""
+        fits = 0 < len(entry) <= room
+        if not fits:
+            entry, room = encode_entry(record, b""), _SEGMENT_SIZE
+            if len(self._segments) > 1 and self._is_full():
+                self._drop(self._segments[1])
+        with open(self._path(self._segments[-1] if fits else number), "ab" if fits else "wb") as file:
+            if not fits and number not in self._segments[-1:]:
+                self._segments.append(number)
+            file.write(entry)
+        self._room = room - len(entry)
+        self.last = record
+
+    def _is_full(self) -> bool:
+        space = os.statvfs(self._folder)
+        return len(self._segments) >= _MAX_SEGMENTS or space[1] * space[4] < _RESERVE + _SEGMENT_SIZE
+
+    def _run_end(self, number: int) -> int:
+        """Where the segment that should hold record `number` ends."""
+        in_flash = self.next - len(self._held)
+        for segment in self._segments:
+            if segment > number:
+                return min(segment, in_flash)
+        return in_flash
+
+    def _read_run(self, start: int, size: int) -> "list[bytes]":
+        """Like `read`, within one segment or within memory."""
+        in_flash = self.next - len(self._held)
+        if start >= in_flash:
+            record = self._held[start - in_flash]
+            self._failed_reads = 0
+            return [record] if len(record) <= size else []
+        earlier = [segment for segment in self._segments if segment <= start]
+        try:
+            records = self._read_segment(earlier[-1], start, size) if earlier else []
+        except OSError:
+            self.errors += 1
+            self._failed_reads += 1
+            return []
+        self._failed_reads = 0
+        return records
+
+    def _read_segment(self, segment: int, start: int, size: int) -> "list[bytes]":
+        resumable = self._cursor[0] == segment and self._cursor[2] <= start
+        _, offset, number, previous = self._cursor if resumable else (segment, 0, segment, b"")
+        end = self._run_end(start)
+        records = []
+        with open(self._path(segment), "rb") as file:
+            file.seek(offset)
+            while number < end:
+                record = read_entry(file, previous)
+                if not record or len(record) > size:
+                    break
+                if number >= start:
+                    records.append(record)
+                    size -= len(record)
+                offset, number, previous = file.tell(), number + 1, record
+        self._cursor = (segment, offset, number, previous)
+        return records
+
+    def _path(self, segment: int) -> str:
+        return "%s/%08x" % (self._folder, segment)

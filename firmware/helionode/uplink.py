@@ -1,0 +1,135 @@
+"""Sends the journal to the gateway, and frees what the gateway says it has stored."""
+
+from heliocore import wire
+from heliocore.record import CHANNEL_SIZE, HEAD_SIZE, MAX_CHANNELS, WireError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from helionode.clock import Clock
+    from helionode.journal import Journal
+    from helionode.link import Link
+
+# More than about 4 kB unacknowledged can exhaust lwIP's memory on a Pico W, and then a write blocks.
+# Two replies also fit an ESP32's 260-byte serial buffer.
+_WINDOW = 2
+_MOST_RECORD_BYTES = 1900
+_LEAST_RECORD_BYTES = HEAD_SIZE + MAX_CHANNELS * CHANNEL_SIZE
+_REFUSED_PAUSE_MS = 30000
+_EXTRA_REPORTS = 3
+
+
+class _Flight:
+    """A report that awaits its reply."""
+
+    def __init__(self, receipt: bytes, end: int, sent: int) -> None:
+        self.receipt = receipt
+        self.end = end
+        self.sent = sent
+        self.answered = False
+
+
+class Uplink:
+    def __init__(
+        self,
+        node: str,
+        key: bytes,
+        link: "Link",
+        journal: "Journal",
+        clock: "Clock",
+        health: "Callable[[int], wire.Health]",
+        random: "Callable[[int], bytes]",
+    ) -> None:
+        self.link = link
+        self.replies = 0
+        self._node = node
+        self._key = key
+        self._journal = journal
+        self._clock = clock
+        self._health = health
+        self._random = random
+        self._echo = wire.NO_CHALLENGE
+        self._flights: list[_Flight] = []
+        self._heard = False  # until the gateway answers, only short reports without records go out
+        self._owed = False  # a report is due even if there is no record to send
+        self._extra = _EXTRA_REPORTS
+        self._unanswered = 0
+        self._resume = 0
+        self._size = _MOST_RECORD_BYTES
+
+    def poll(self, now: int) -> bool:
+        """Do what can be done without waiting, and tell whether an answer is expected."""
+        link = self.link
+        for message in link.poll(now):
+            self._receive(message)
+        if not link.ready:
+            self._start_over(0)
+        elif self._flights and now - self._flights[0].sent > link.timeout_ms:
+            self._unanswered += 1
+            self._size = _LEAST_RECORD_BYTES  # on a slow or lossy link, short reports may still pass
+            self._start_over(now + min(5000 * (self._unanswered - 1), link.longest_pause_ms))
+            link.unanswered(self._unanswered)
+        elif now >= self._resume and self._send():
+            for message in link.poll(now):
+                self._receive(message)
+            return True
+        return link.busy or bool(self._flights)
+
+    def is_idle(self) -> bool:
+        return not (self._flights or self._owed) and self._journal.first == self._journal.next
+
+    def new_interval(self) -> None:
+        self._extra = _EXTRA_REPORTS
+
+    def _start_over(self, when: int) -> None:
+        self._flights.clear()
+        self._heard = False
+        self._resume = when
+
+    def _send(self) -> bool:
+        journal, flights = self._journal, self._flights
+        if len(flights) >= (_WINDOW if self._heard else 1):
+            return False
+        start = max(flights[-1].end, journal.first) if flights else journal.first
+        records = journal.read(start, self._size) if self._heard and start < journal.next else []
+        if not records and (flights or (self._heard and not self._owed)):
+            return False
+        self._owed = False
+        end = start + len(records)
+        health = self._health(journal.next - end)
+        nonce = self._random(wire.NONCE_SIZE)
+        report = wire.encode_report(self._key, self._node, nonce, self._echo, health, records)
+        self.link.send(report)
+        flights.append(_Flight(wire.receipt_of(report), end, self._clock.now()))
+        return True
+
+    def _receive(self, message: bytes) -> None:
+        if not self._flights:
+            return
+        try:
+            reply = wire.decode_reply(self._key, self._node, message)
+        except WireError:
+            return
+        for flight in self._flights:
+            if flight.receipt == reply.receipt and not flight.answered:
+                self._accept(flight, reply)
+                return
+
+    def _accept(self, flight: _Flight, reply: wire.Reply) -> None:
+        now = self._clock.now()
+        flight.answered = self._heard = True
+        self.replies += 1
+        self._unanswered = 0
+        self._echo = reply.challenge
+        if flight.end > self._journal.first and now - flight.sent < self.link.timeout_ms // 4:
+            self._size = min(2 * self._size, _MOST_RECORD_BYTES)
+        too_slow = reply.time_ms and not self._clock.hear_gateway(reply.time_ms, now - flight.sent)
+        if not reply.stored:
+            self._flights.clear()
+            self._resume = now + _REFUSED_PAUSE_MS
+        while self._flights and self._flights[0].answered:
+            self._journal.free(self._flights.pop(0).end)
+        if (reply.again or too_slow) and self.is_idle() and self._extra:
+            self._extra -= 1
+            self._owed = True

@@ -1,0 +1,193 @@
+"""Runs the real firmware on a simulated board: `micropython -m heliosim.runner FOLDER`, or with CPython.
+
+FOLDER holds run.json, which `heliosim.launcher` writes. The flash image, progress.json and the audit stay
+there, so that killing this process is a power cut and starting it again is the next boot.
+"""
+
+import json
+import os
+import random
+import sys
+
+from helionode import config as node_config
+from helionode.drivers import find_rtc
+from helionode.node import Node
+from heliosim import flash
+from heliosim.board import Reset, SimulatedBoard
+from heliosim.lossy_link import LossyLink
+from heliosim.outages import MESSAGES, Outages
+from heliosim.rig import Rig
+from heliosim.virtual_time import VirtualTime, real_ms
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from heliocore.record import Record
+
+_MICROPYTHON = sys.implementation.name == "micropython"
+_MOUNT = "/heliosim-flash"
+_PROGRESS_MS = 200
+_GRACE_MS = 2000  # for the record that ends at `until`, on a clock that is a little slow
+_LONGEST_WRITE = 8  # erases and programs in one append
+
+
+class _WatchedNode(Node):
+    simulation: "Simulation"
+
+    def store(self, record: "Record") -> None:
+        self.simulation.begin_record(record)
+        super().store(record)
+        self.simulation.finish_record()
+
+
+class Simulation:
+    def __init__(self, folder: str, plan: "dict[str, Any]") -> None:
+        self._folder = folder
+        self._plan = plan
+        self._config = node_config.parse(plan["config"])
+        self.progress = plan["progress"]
+        random.seed(plan["seed"] + self.progress["boots"])
+        self.time = VirtualTime(self.progress["now"] * 1000, plan["speed"])
+        self._outages = Outages(plan["faults"], self.time)
+        self._rig = Rig(
+            plan["rig"], self._config["chips"], self._config["channels"], self.time.now_ms, self.time.sleep_ms
+        )
+        self._until = plan["until"] * 1000 + _GRACE_MS if plan["until"] else 0
+        self._terminal = _open(plan["terminal"], "r+b") if plan["terminal"] else None
+        self._audit = _open(folder + "/audit", "ab") if plan["audit"] else None
+        self._image: Any = None
+        self._flash: flash.Flash | None = None
+        self._reported = 0
+        # Power cuts and RTC steps happen once each, in order.
+        events = [f for f in plan["faults"] if f["kind"] in ("power", "rtc-step")]
+        self._events = sorted(
+            [f for f in events if f["start"] >= self.progress["now"]], key=lambda f: f["start"]
+        )
+        self._off_s = 0
+
+    def run(self) -> None:
+        cause = "power"
+        while True:
+            try:
+                self.boot(cause)
+                while not self._is_over():
+                    self.step()
+                break
+            except Reset as reset:
+                cause = reset.args[0]
+                self._reset(cause)
+        self.progress["done"] = True
+        self._report()
+
+    def boot(self, cause: str) -> None:
+        self.progress["boots"] += 1
+        self._missed_before = self.progress["missed"]
+        root = self._mount() if _MICROPYTHON else self._folder
+        self.board = SimulatedBoard(
+            self.time,
+            self._outages,
+            self._rig,
+            root,
+            self._flash,
+            self._terminal,
+            cause,
+            self._plan["crystal_ppm"],
+        )
+        self.node = node = _WatchedNode(self.board, self._config)
+        node.simulation = self
+        if any(fault["kind"] in MESSAGES for fault in self._plan["faults"]):
+            node.uplink.link = LossyLink(node.uplink.link, self._outages)
+        node.start()
+
+    def step(self) -> None:
+        if self._events and self.time.ms >= self._events[0]["start"] * 1000:
+            self._happen(self._events.pop(0))
+        if not self.node.step():
+            self.node.stop()
+            raise Reset("soft")  # there is no REPL here for mpremote
+        if real_ms() >= self._reported + _PROGRESS_MS:
+            self._report()
+
+    def begin_record(self, record: "Record") -> None:
+        self._report()
+        if self._audit:
+            self._audit.write(b"\n" + record.pack().hex().encode())
+        if self._flash:
+            active = self._outages.active()
+            self._flash.erase_ms = flash.WORST_ERASE_MS if "slow-flash" in active else flash.ERASE_MS
+            self._flash.worn = "worn-flash" in active
+
+    def finish_record(self) -> None:
+        self.board.ticks_ms()  # raises if the power failed during the write
+        self.progress["finished"] += 1
+        if self._audit:
+            self._audit.write(b"+")
+
+    def _is_over(self) -> bool:
+        if not self._until or self.time.ms < self._until:
+            return False
+        if self._plan["then"] == "live":
+            self._until = 0
+            self.time.set_speed(1)
+            return False
+        return self._plan["then"] == "exit" or self.node.uplink.is_idle()
+
+    def _happen(self, event: "dict[str, Any]") -> None:
+        if event["kind"] == "rtc-step":
+            rtc = find_rtc(self._rig, self._config["chips"])
+            if rtc and (reading := rtc.read()):
+                rtc.write(reading + event["seconds"])
+            return
+        self._off_s = event.get("end", event["start"]) - event["start"]
+        if not (event.get("in_write") and self._flash):
+            raise Reset("power")
+        self._flash.cut_in = random.randint(1, _LONGEST_WRITE)
+
+    def _reset(self, cause: str) -> None:
+        self.board.power_off()
+        if cause == "power":
+            self._rig.power_cycle()
+            self.time.sleep_ms(1000 * self._off_s)
+        self.progress["watchdog_resets"] += cause == "watchdog"
+        self._report()
+
+    def _mount(self) -> str:
+        path = self._folder + "/flash.img"
+        new = "flash.img" not in os.listdir(self._folder)
+        unit = flash.PROGRAM_UNITS[self._config.get("board", "pico-w")]
+        if new:
+            with _open(path + ".new", "w+b") as image:
+                flash.blank(image, self._plan["flash_kib"])
+                flash.Flash(image, lambda ms: None).mount(_MOUNT, unit, True)
+            os.rename(path + ".new", path)
+        self._image = self._image or _open(path, "r+b")
+        self._flash = flash.Flash(self._image, self.time.sleep_ms)
+        self._flash.mount(_MOUNT, unit)
+        return _MOUNT
+
+    def _report(self) -> None:
+        self._reported = real_ms()
+        progress, journal = self.progress, self.node.journal
+        progress["now"] = self.time.ms // 1000
+        progress["backlog"] = journal.next - journal.first
+        progress["dropped"] = journal.dropped
+        progress["missed"] = self._missed_before + self.node.missed
+        progress["longest_unfed_ms"] = max(progress["longest_unfed_ms"], self.board.longest_unfed_ms)
+        with open(self._folder + "/progress.new", "w") as file:
+            file.write(json.dumps(progress))
+        os.rename(self._folder + "/progress.new", self._folder + "/progress.json")
+
+
+def _open(file: "str | int", mode: str) -> "Any":
+    """Unbuffered, so that nothing written is lost with the process."""
+    return open(file, mode) if _MICROPYTHON else open(file, mode, buffering=0)
+
+
+def load(folder: str) -> Simulation:
+    with open(folder + "/run.json") as file:
+        return Simulation(folder, json.load(file))
+
+
+if __name__ == "__main__":
+    load(sys.argv[1]).run()
