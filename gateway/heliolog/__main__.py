@@ -1,0 +1,5 @@
+"""`python -m heliolog`."""
+
+from heliolog._cli import main
+
+main()
