@@ -1,0 +1,1 @@
+"""The jobs of `heliosim bench`: a module each, with a function `measure(bench)` that yields rows."""

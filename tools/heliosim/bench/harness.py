@@ -1,0 +1,72 @@
+"""What the benchmark's jobs share: their result, their clocks and their station folders."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from heliosim.bench import station
+
+# Linux hands a parent's peak memory down to its child, so the measured process is started by a small one.
+_METER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(child.pid, 0)
+print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+@dataclass(frozen=True)
+class Row:
+    job: str
+    ours: str  # "0.12 s"
+    peer: str  # "sg2 0.40 s"; empty where the target is absolute and nothing compares
+    ratio: float | None  # above 1, heliolog is ahead
+    target: str
+    met: bool
+
+
+@dataclass(frozen=True)
+class Bench:
+    scratch: Path  # removed when the run ends
+    years: float  # 10, or less for a quick look; scale other sizes by `years / 10`
+
+    def folder(self, years: float | None = None) -> Path:
+        """A station folder with that many years of one node's records, made once. Do not change it."""
+        path = self.scratch / f"station-{years or self.years:g}"
+        if not path.exists():
+            station.build(path, years or self.years)
+        return path
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float  # peak resident
+
+
+def heliolog(*arguments: object) -> Usage:
+    """Runs the command as a whole process."""
+    return process(sys.executable, "-m", "heliolog", *arguments)
+
+
+def process(*arguments: object) -> Usage:
+    command = [sys.executable, "-S", "-c", _METER, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command[4:])} failed: {done.stderr}")
+    return Usage(*map(float, done.stdout.split()))
+
+
+def best_of(runs: int, job: Callable[[], object]) -> float:
+    """Seconds for the quickest run, which is the one least disturbed by other work."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
