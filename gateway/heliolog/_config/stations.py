@@ -15,6 +15,7 @@ from heliolog._config.sensors import Sensor
 
 class Station(Section):
     name: str = ""  # for people; the table's key identifies the station
+    simulated: bool = False  # the page and the reports then say so
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=180)
     altitude: float = Field(0.0, ge=-500, le=9000)
