@@ -1,0 +1,107 @@
+"""Packed records, laid end to end, as the pipeline's columns."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliocore import record
+from heliolog._base.arrays import Floats, ratio
+from heliolog._base.errors import StoreError
+from heliolog._base.raw import Block, Reading
+
+_HEAD = np.dtype(
+    [
+        ("boot", "<i8"),
+        ("sequence", "<u4"),
+        ("uptime", "<u4"),
+        ("end", "<u4"),
+        ("duration", "<u2"),
+        ("clock", "u1"),
+        ("sunshine_channel", "u1"),
+        ("sunshine", "<u2"),
+        ("sunshine_threshold", "<i4"),
+        ("channels", "u1"),
+    ]
+)
+_CHANNEL = np.dtype(record.CHANNEL_DTYPE)
+_UNITS = (record.NANOVOLTS, record.MILLI_CELSIUS, record.MILLI_PERCENT)
+
+# The node leaves out every faulty sample. A glitch on the bus then only makes the samples fewer, but clipping
+# takes the brightest ones, and a wire that failed one test may have been loose between the others.
+_SPOILS_THE_MEAN = record.OVERRANGE | record.OPEN_WIRE | record.BAD_BIAS
+
+_Rows = NDArray[Any]
+
+
+def to_block(node: str, packed: bytes, lengths: _Rows, booted: Callable[[int], int]) -> Block:
+    """`booted` gives the UTC at which a boot began, for the records that carry only an uptime."""
+    head, slots = _split(node, packed, lengths)
+    end, duration = head["end"].astype(np.int64), head["duration"].astype(np.int64)
+    untimed = end == 0
+    for boot in np.unique(head["boot"][untimed]).tolist():
+        rows = untimed & (head["boot"] == boot)
+        end[rows] = booted(boot) + head["uptime"][rows].astype(np.int64)
+    readings = tuple(_reading(head, *channel) for channel in _channels(slots))
+    block = Block(f"node {node}", record.INTERVAL, end, duration, readings, node=node)
+    return block if duration.all() else block.select(duration > 0)
+
+
+def _split(node: str, packed: bytes, lengths: _Rows) -> tuple[_Rows, _Rows]:
+    """The heads, and a column for each place in a record. Shorter records are padded with an unknown unit."""
+    widest = int(lengths.max())
+    places, rest = divmod(widest - _HEAD.itemsize, _CHANNEL.itemsize)
+    if len(packed) == lengths.sum() and not rest and 0 <= places <= record.MAX_CHANNELS:
+        data = np.frombuffer(packed, np.uint8)
+        if lengths.min() < widest:
+            padded = np.full((len(lengths), widest), 255, np.uint8)
+            padded[np.arange(widest) < lengths[:, None]] = data
+            data = padded.ravel()
+        rows = data.view([("head", _HEAD), ("slots", _CHANNEL, (places,))])
+        if (rows["head"]["channels"] * np.int64(_CHANNEL.itemsize) + _HEAD.itemsize == lengths).all():
+            return rows["head"], rows["slots"]
+    raise StoreError(f"raw.sqlite is damaged (a record of {node} is garbled); restore it from a backup")
+
+
+def _channels(slots: _Rows) -> Iterator[tuple[int, int, _Rows]]:
+    """Each channel's number, unit and rows. A record that lacks the channel gets a count of zero."""
+    kinds = slots["channel"].astype(np.uint16) << 8 | slots["unit"]
+    settled = (kinds == kinds[0]).all()
+    for kind in np.unique(kinds[0] if settled else kinds).tolist():
+        if kind & 255 not in _UNITS:
+            continue
+        if settled:
+            rows = slots[:, np.argmax(kinds[0] == kind)]
+        else:
+            rows = np.zeros(len(slots), _CHANNEL)
+            row, place = np.nonzero(kinds == kind)
+            rows[row] = slots[row, place]
+        yield kind >> 8, kind & 255, rows
+
+
+def _reading(head: _Rows, channel: int, unit: int, rows: _Rows) -> Reading:
+    count, status = rows["count"].astype(np.float64), rows["status"].copy()
+    empty = count == 0
+
+    def scaled(thousandths: _Rows) -> Floats:
+        values: Floats = thousandths / 1000
+        values[empty] = np.nan
+        return values
+
+    counting = head["sunshine_channel"] == channel
+    sunny = threshold = None
+    if counting.any():
+        sunny = ratio(head["sunshine"], count * counting)
+        threshold = np.where(counting, head["sunshine_threshold"] / 1000, np.nan)
+    return Reading(
+        scaled(rows["mean"]),
+        microvolts=unit == record.NANOVOLTS,
+        channel=channel,
+        minimum=scaled(rows["min"]),
+        maximum=scaled(rows["max"]),
+        sampled=ratio(count, head["duration"].astype(np.float64), 0),
+        faulty=(status & _SPOILS_THE_MEAN != 0) | (empty & (status != 0)),
+        sunny=sunny,
+        threshold=threshold,
+    )
