@@ -1,0 +1,85 @@
+"""`heliolog.open`."""
+
+from contextlib import suppress
+from datetime import date, datetime, time
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from heliolog._api.columns import Columns
+from heliolog._base.errors import InputError
+from heliolog._base.times import days_between
+from heliolog._config.load import load
+from heliolog._formats.write.typed import typed
+from heliolog._pipeline.columns import empty_table
+from heliolog._services import export
+from heliolog._services.folder import Folder
+
+
+class Archive:
+    """A station folder. It holds no file open, so any thread may use it, and the daemon may be running."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self._path = Path(path).expanduser().absolute()
+        load(self._path)
+
+    @property
+    def stations(self) -> list[str]:
+        """The ids in heliolog.toml."""
+        return list(load(self._path).stations)
+
+    def read(
+        self,
+        station: str | None = None,
+        period: str = "native",
+        start: date | str | None = None,
+        end: date | str | None = None,
+        *,
+        strict: bool = False,
+        fill: bool = False,
+    ) -> Columns:
+        """The rows that `heliolog export` would write, by the configuration as it is now.
+
+        `station` may be None when there is only one. `period` is native, 5min, hour, day or month.
+        `start` and `end` are local dates, both included; None leaves that side open.
+        """
+        chosen, first, last = export.period_named(period), _date("start", start), _date("end", end)
+        if first and last and first > last:
+            raise InputError(f"start {first} is after end {last}; swap them")
+        with Folder(self._path) as folder:
+            data = export.dataset(
+                folder, station, chosen, days_between(first, last), strict=strict, fill=fill
+            )
+            tables = list(data.chunks())
+        empty, arrays = empty_table(chosen), {}
+        for column in data.columns:
+            parts = [table.pop(column.name) for table in tables] or [empty.get(column.name, np.zeros(0, str))]
+            arrays[column.name] = typed(column, np.concatenate(parts))
+        return Columns(arrays, data.about(data.columns))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        """There is nothing to close, but people expect `with` of anything called open."""
+
+    def __repr__(self) -> str:
+        return f"heliolog.open({str(self._path)!r})"
+
+
+def open(path: str | PathLike[str] = ".") -> Archive:
+    """The folder that holds heliolog.toml. Raises InputError if it is missing or wrong."""
+    return Archive(path)
+
+
+def _date(name: str, given: object) -> date | None:
+    if given is None or (isinstance(given, date) and not isinstance(given, datetime)):
+        return given
+    with suppress(ValueError):
+        if isinstance(given, str | datetime | np.datetime64):
+            moment = datetime.fromisoformat(str(given))
+            if moment.time() == time():
+                return moment.date()
+    raise InputError(f"{name} should be a local date such as '2024-03-01', not {given!r}")

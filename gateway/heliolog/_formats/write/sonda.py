@@ -1,0 +1,86 @@
+"""The layout of INPE's SONDA network, with its four-digit quality code beside each component."""
+
+from dataclasses import replace
+from typing import IO
+
+import numpy as np
+
+from heliolog._base.arrays import Bits, Floats, Ints, Table
+from heliolog._base.times import DAY
+from heliolog._formats.write import cells
+from heliolog._formats.write.dataset import Dataset, software
+from heliolog._formats.write.glossary import Column
+from heliolog._pipeline.flags import BAD, Source, Test
+
+_NAMES = {"ghi": "glo_avg", "dni": "dir_avg", "dhi": "dif_avg"}
+_PASSED, _SUSPECT, _UNTESTED = 9, 2, 5
+
+# A fault that the node or the log reports is as final as an impossible value. The other tests compare.
+_STAGES = (BAD, Test.EXTREMELY_RARE, ~(BAD | Test.EXTREMELY_RARE))
+
+_CODE_MEANING = (
+    "SONDA quality code, right to left: physically possible, extremely rare, consistency, model (0, unused); "
+    "9 passed, 2 suspect, 5 not tested"
+)
+
+
+def columns(dataset: Dataset) -> list[Column]:
+    fields = [
+        Column("acronym", "text", "the station"),
+        Column("timestamp", "clock", "end of the interval, UTC"),
+        Column("year", "integer", "of the timestamp"),
+        Column("day", "integer", "of the year, from 1"),
+        Column("min", "integer", "of the day, from 0"),
+    ]
+    for column in dataset.columns:
+        if name := _NAMES.get(column.name):
+            fields += [replace(column, name=name, unit="W/m2"), Column(f"{name}_dqc", "text", _CODE_MEANING)]
+    return fields
+
+
+def write(dataset: Dataset, out: IO[bytes]) -> None:
+    out.write(_header(dataset).encode())
+    for table in dataset.tables():
+        time = table["time"]
+        dates = (time // DAY).astype("datetime64[D]")
+        years = dates.astype("datetime64[Y]")
+        calendar = years.astype(int) + 1970, (dates - years).astype(int) + 1, time % DAY // 60
+        row: list[cells.Cells | str] = [dataset.name, cells.times(time), *map(cells.integers, calendar)]
+        for component in _NAMES:
+            values, code = _measured(table, component)
+            row += [cells.numbers(values), cells.integers(code, least_digits=4)]
+        out.write(cells.lines(row, ",", "\n"))
+
+
+def codes(values: Floats, tested: Bits, failed: Bits) -> Ints:
+    """A failure leaves the later stages untested."""
+    code = np.zeros(len(values), np.int64)
+    alive = np.ones(len(values), bool)
+    for place, tests in enumerate(_STAGES):
+        fails = alive & (failed & np.uint32(tests) != 0)
+        alive &= ~fails
+        passes = alive & (tested & np.uint32(tests) != 0)
+        # An empty cell has passed nothing, unless a later stage is what emptied it.
+        passes &= np.isfinite(values) | (failed != 0)
+        code += 10**place * np.select([fails, passes], [_SUSPECT, _PASSED], _UNTESTED)
+    return code
+
+
+def _measured(table: Table, component: str) -> tuple[Floats, Ints]:
+    """The layout cannot mark a derived or estimated value, so it gets none, nor the doubts one inherits."""
+    source = table[f"{component}_source"]
+    values = np.where(source == Source.MEASURED, table[component], np.nan)
+    own = np.where(source > Source.MEASURED, np.uint32(BAD), ~np.uint32(0))
+    return values, codes(values, table[f"{component}_tested"] & own, table[f"{component}_flags"] & own)
+
+
+def _header(dataset: Dataset) -> str:
+    station = dataset.station
+    # The name is the one free text: it must neither split the line nor start a spreadsheet's formula.
+    name = "".join(c if c.isalnum() or c in "-.()/" else " " for c in station.name).lstrip("- ").rstrip()
+    place = f"lat:{station.latitude},lon:{station.longitude},alt:{station.altitude}"
+    return (
+        f"{dataset.name},{name or dataset.name},{place},{software()},,,,,\n"
+        f"{','.join(column.name for column in columns(dataset))}\n"
+        f"{','.join(column.unit for column in columns(dataset))}\n"
+    )
