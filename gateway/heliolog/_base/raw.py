@@ -36,7 +36,7 @@ class Reading:
     sunny: Floats | None = None  # the share of samples above `threshold`
     threshold: Floats | None = None
 
-    def select(self, rows: NDArray[Any]) -> "Reading":
+    def select(self, rows: NDArray[Any] | slice) -> "Reading":
         arrays = ((field.name, getattr(self, field.name)) for field in fields(self))
         return replace(self, **{name: value[rows] for name, value in arrays if isinstance(value, np.ndarray)})
 
@@ -53,7 +53,7 @@ class Block:
     node: str | None = None
     import_id: int = 0  # a later import has a greater one
 
-    def select(self, rows: NDArray[Any]) -> "Block":
+    def select(self, rows: NDArray[Any] | slice) -> "Block":
         readings = tuple(reading.select(rows) for reading in self.readings)
         return replace(self, end=self.end[rows], duration=self.duration[rows], readings=readings)
 

@@ -29,17 +29,20 @@ class Hours:
         self._day = (pieces.start - edges[0]) // DAY
         self.seconds = pieces.duration.astype(float)
 
-        self._whole = self.pieces(series.duration, 0) == pieces.duration
-        self._parts = np.flatnonzero(~self._whole & (self._row >= 0))
+        whole = np.append(series.duration, 0)[self._row] == pieces.duration
+        self._all_whole = whole.all()
+        self._parts = np.flatnonzero(~whole & (self._row >= 0))
         self._row_mu = series.sun.mu[self._row[self._parts]]
         self.mu, self.normal = self.pieces(series.sun.mu), self.pieces(series.sun.normal)
-        if not self._whole.all():
-            sun = geometry.over_intervals(station, pieces.end[~self._whole], pieces.duration[~self._whole])
-            self.mu[~self._whole], self.normal[~self._whole] = sun.mu, sun.normal
+        if not self._all_whole:
+            sun = geometry.over_intervals(station, pieces.end[~whole], pieces.duration[~whole])
+            self.mu[~whole], self.normal[~whole] = sun.mu, sun.normal
         self.extra = self.mu * self.normal
 
     def pieces(self, per_interval: NDArray[Any], in_holes: float = np.nan) -> NDArray[Any]:
-        """Each piece's interval's value."""
+        """Each piece's interval's value. Not to be changed: on unbroken days it is the argument itself."""
+        if self._all_whole:
+            return per_interval
         return np.append(per_interval, np.array(in_holes, per_interval.dtype))[self._row]
 
     def reduce(self, operation: np.ufunc, per_piece: NDArray[Any]) -> NDArray[Any]:

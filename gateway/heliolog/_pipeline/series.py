@@ -36,7 +36,8 @@ class Track:
     def record(self, test: Test, applies: Bools, passes: Bools) -> None:
         bit = np.uint32(test)
         self.tested |= applies * bit
-        self.failed |= (applies & ~passes) * bit
+        if (fails := applies & ~passes).any():
+            self.failed |= fails * bit
 
     def failing(self, tests: Test) -> Bools:
         failing: Bools = self.failed & np.uint32(tests) != 0
@@ -76,6 +77,7 @@ class Series:
     tracks: dict[str, Track]  # one for each of QUANTITIES; all NaN where the station has none
     references: dict[str, Track]  # by name, the reference sensors that have data: calibrated only
     isotropic_dhi: Floats | None = None  # ring diffuse before the anisotropic factor; NaN without a ring
+    measured: dict[str, Floats] = field(default_factory=dict)  # the components before failures were dropped
     findings: list[Finding] = field(default_factory=list)
 
     @property

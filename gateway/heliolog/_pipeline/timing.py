@@ -33,11 +33,18 @@ def retime(block: Block, log: Sequence[LogEntry]) -> Block:
 
 
 def untangle(block: Block, start: int, end: int) -> Block:
-    """The rows that end in (start, end], sorted. Of rows with one stamp, the last written is used:
-    a clock that is stepped back is being put right."""
-    stamps = block.end
-    if len(stamps) and stamps[0] > start and stamps[-1] <= end and (stamps[1:] > stamps[:-1]).all():
+    """The rows that end in (start, end], sorted, without those that lie wholly inside another.
+
+    Of rows over one interval, the last written is used: a clock that is stepped back is being put right.
+    """
+    ends, starts = block.end, block.end - block.duration
+    ordered = (ends[1:] > ends[:-1]).all() and (starts[1:] > starts[:-1]).all()
+    if len(ends) and ordered and ends[0] > start and ends[-1] <= end:
         return block
-    inside = np.flatnonzero((stamps > start) & (stamps <= end))
-    order = inside[np.argsort(stamps[inside], kind="stable")]
-    return block.select(order[np.diff(stamps[order], append=end + 1) != 0])
+    inside = np.flatnonzero((ends > start) & (ends <= end))
+    order = inside[np.lexsort((block.duration[inside], ends[inside]))]
+    # A row that crosses local midnight must not hide one of the day before.
+    midnights = start + (ends[order] - 1 - start) // DAY * DAY
+    starts = np.append(np.maximum(starts[order], midnights), end)
+    earliest_later_start = np.minimum.accumulate(starts[::-1])[::-1][1:]
+    return block.select(order[starts[:-1] < earliest_later_start])

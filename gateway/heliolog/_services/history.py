@@ -41,7 +41,7 @@ class History:
         self, period: Period, days: range = ALL_DAYS, *, strict: bool = False, columns: Sequence[str] = ()
     ) -> Table:
         """A period's label and `columns`, or all of them. Months are those that `days` touches."""
-        if period in results.SUMS and not strict:
+        if period in results.SUMS and days and not strict:
             with self._current(whole_months(days) if period == "month" else days):
                 return results.read(self.results, self.name, self.station, period, days, columns)
         names = [name for place, name in enumerate(COLUMNS[period]) if name in columns or not place]
@@ -50,6 +50,8 @@ class History:
 
     def chunks(self, period: Period, days: range = ALL_DAYS, *, strict: bool = False) -> Iterator[Table]:
         """The rows of `read`, in pieces whose size does not grow with the range."""
+        if not days:
+            return
         if period == "month":
             day = self.read("day", whole_months(days), strict=strict)
             yield monthly(self.station, day)
@@ -88,6 +90,8 @@ class History:
 
     def fingerprints(self, days: range = ALL_DAYS) -> dict[int, int]:
         """In order, the days that have or had raw data, each with a number that changes when it does."""
+        if not days:
+            return {}
         with reading(self.raw):
             entries = self.log()
             windows = raw_windows(self.station, days, entries)

@@ -102,6 +102,13 @@ def test_of_repeated_stamps_the_last_written_is_used():
     assert table["ghi"].tolist() == [600, 700]
 
 
+@pytest.mark.parametrize("early", [0, 1])
+def test_a_short_record_after_a_reset_does_not_displace_a_whole_one(early):
+    end, reading = END[NOON] - np.array([0, early]), channel(0, np.array([500.0, 900]))
+    table = native(station(RADIOMETERS), Block("node roof", 300, end, np.array([300, 1]), (reading,), "roof"))
+    assert (table["ghi"].tolist(), table["duration"].tolist()) == ([500], [300])
+
+
 def test_a_node_comes_before_imports_and_a_later_import_before_an_earlier():
     end = END[NOON : NOON + 3]
     node = from_node(end[:1], channel(0, np.array([100.0])))
