@@ -1,0 +1,94 @@
+"""The benchmark's station: three radiometers on one node, under seeded clouds."""
+
+from pathlib import Path
+
+import numpy as np
+
+from heliocore.record import CHANNEL_DTYPE, CLOCK_GATEWAY, INTERVAL, NANOVOLTS, Record
+from heliocore.solar import SUNSHINE_THRESHOLD
+from heliolog._base.raw import Block, Reading
+from heliolog._config.load import FILE_NAME, parse
+from heliolog._pipeline import geometry
+from heliolog._pipeline.rings import daily_loss
+from heliolog._services.folder import Folder
+from heliolog._store import records
+from heliolog._store.database import writing
+
+SENSITIVITY = 8.0
+_FIRST_DAY = 3652  # 1980-01-01, so that a century of records still fits the wire's 32-bit time
+_CONFIG = """
+[stations.bench]
+latitude = -22.85
+longitude = -48.45
+altitude = 785
+utc_offset = -3
+simulated = true
+""" + "".join(
+    f"""
+[stations.bench.sensors.{quantity}]
+quantity = "{quantity}"
+node = "roof"
+channel = {channel}
+calibrations = [{{ from = 1980-01-01, sensitivity = {SENSITIVITY} }}]
+"""
+    for channel, quantity in enumerate(("ghi", "dni", "dhi"))
+)
+_CONFIG += 'ring = { mount = "melo-escobedo", radius = 0.40, width = 0.10 }\n'
+
+STATION = parse(_CONFIG.encode()).stations["bench"]
+[RING] = [sensor.ring for sensor in STATION.sensors.values() if sensor.ring]
+
+
+def days_of(years: float) -> range:
+    return range(_FIRST_DAY, _FIRST_DAY + max(round(years * 365.25), 1))
+
+
+def block(days: range) -> Block:
+    """The node's readings in microvolts. heliosim's sky is not used: it would take minutes for a century."""
+    random = np.random.default_rng(days.start)
+    end = np.arange(STATION.midnight(days.start), STATION.midnight(days.stop), INTERVAL) + INTERVAL
+    duration, per_day = np.full(len(end), INTERVAL), len(end) // len(days)
+    sun = geometry.over_intervals(STATION, end, duration)
+    weather = np.repeat(random.normal(0.7, 0.5, len(days)), per_day)
+    clear = np.clip(weather + random.normal(0, 0.25, len(end)), 0, 1)
+    dni = clear * sun.normal * 0.72 ** np.maximum(sun.mu, 1e-3) ** -0.678
+    dhi = sun.extra * (0.26 - 0.16 * clear) * random.uniform(0.9, 1.1, len(end))
+    behind_ring = dhi * np.repeat(1 - daily_loss(STATION, RING, days), per_day) / 1.05
+
+    def reading(channel: int, irradiance: np.ndarray) -> Reading:
+        values = (irradiance + random.normal(-1, 0.2, len(end))) * SENSITIVITY
+        spread, sound = 2 + 0.05 * abs(values), np.zeros(len(end), bool)
+        extremes = {"minimum": values - spread, "maximum": values + spread}
+        return Reading(values, True, channel=channel, sampled=np.ones(len(end)), faulty=sound, **extremes)
+
+    readings = reading(0, dhi + dni * sun.mu), reading(1, dni), reading(2, behind_ring)
+    return Block("node roof", INTERVAL, end, duration, readings, node="roof")
+
+
+def build(path: Path, years: float) -> None:
+    """A station folder with the records stored and their results derived."""
+    path.mkdir()
+    (path / FILE_NAME).write_text(_CONFIG)
+    days = days_of(years)
+    with Folder(path) as folder:
+        for first in range(days.start, days.stop, 366):
+            with writing(folder.raw):
+                records.add(folder.raw, "roof", _records(block(range(first, min(first + 366, days.stop)))))
+        folder.history().refresh()
+
+
+def _records(rows: Block) -> list[Record]:
+    channels = np.zeros((len(rows.end), len(rows.readings)), CHANNEL_DTYPE)
+    channels["channel"], channels["unit"], channels["count"] = range(len(rows.readings)), NANOVOLTS, INTERVAL
+    for field, name in (("mean", "values"), ("min", "minimum"), ("max", "maximum")):
+        channels[field] = np.transpose([getattr(reading, name) for reading in rows.readings]) * 1000
+    channels["sd"] = (channels["max"] - channels["min"]) // 4
+    threshold = round(SUNSHINE_THRESHOLD * SENSITIVITY * 1000)
+    sunshine = (INTERVAL * (channels["mean"][:, 1] > threshold)).tolist()
+    uptimes = (rows.end - STATION.midnight(_FIRST_DAY)).tolist()
+    return [
+        Record(
+            1, uptime // INTERVAL, uptime, end, INTERVAL, CLOCK_GATEWAY, packed.tobytes(), 1, sunny, threshold
+        )
+        for uptime, end, packed, sunny in zip(uptimes, rows.end.tolist(), channels, sunshine, strict=True)
+    ]

@@ -1,0 +1,47 @@
+"""`heliosim bench`."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from heliolog._base.errors import InputError
+from heliosim.bench.harness import Bench, Row
+
+JOBS = ("arithmetic", "importing", "daemon", "page")
+
+
+def command(
+    jobs: Annotated[
+        list[str] | None, typer.Argument(metavar="[JOB]...", help=f"Of {', '.join(JOBS)}; all by default.")
+    ] = None,
+    years: Annotated[
+        float, typer.Option(min=0.01, max=12, help="Of 5-minute data. The targets are for 10.")
+    ] = 10,
+) -> None:
+    """Run each job beside its peer, and print a Markdown table of the ratios. Needs about 2 GB of disk."""
+    if unknown := set(jobs or ()) - set(JOBS):
+        raise InputError(f"there is no job {', '.join(sorted(unknown))}; choose from {', '.join(JOBS)}")
+    machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    print(f"{years:g} years of 5-minute data on {machine}. This takes some minutes.", file=sys.stderr)
+    print("| Job | heliolog | Peer | Ratio | Target | Met |\n|---|---|---|---|---|---|", flush=True)
+    with TemporaryDirectory(prefix="heliosim-bench-") as scratch:
+        bench = Bench(Path(scratch), years)
+        for job in jobs or JOBS:
+            try:
+                for row in import_module(f"heliosim.bench.{job}").measure(bench):
+                    print(_line(row), flush=True)
+            except ModuleNotFoundError as error:
+                raise InputError(
+                    f"the peers need {error.name}: run pip install '.[bench]' in the checkout"
+                ) from None
+
+
+def _line(row: Row) -> str:
+    ratio = "" if row.ratio is None else f"{row.ratio:.{1 if row.ratio >= 1 else 2}f}×"
+    return f"| {' | '.join((row.job, row.ours, row.peer, ratio, row.target, 'yes' if row.met else 'NO'))} |"
