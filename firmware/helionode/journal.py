@@ -38,6 +38,7 @@ class Journal:
         self._held: list[bytes] = []
         self._cursor = (-1, 0, 0, b"")  # where reading stopped: segment, offset, number, record before
         self._failed_reads = 0
+        self._opened = False
         try:
             self._open()
         except OSError:
@@ -87,8 +88,9 @@ class Journal:
         try:
             names = os.listdir(self._folder)
         except OSError:
-            os.mkdir(self._folder)
+            self._create()
             return
+        self._opened = True
         self._segments = sorted(
             [int(name, 16) for name in names if len(name) == 8 and not name.strip("0123456789abcdef")]
         )
@@ -100,6 +102,11 @@ class Journal:
         if self.next < self.first:
             self.next = self.first
             self._room = 0
+
+    def _create(self) -> None:
+        """Fails where a journal exists, so one that could not be listed is never written over."""
+        os.mkdir(self._folder)
+        self._opened = True
 
     def _scan_newest(self) -> None:
         self.next = self._segments[-1]
@@ -128,6 +135,8 @@ class Journal:
             self.first = max(self.first, first)
 
     def _save(self) -> None:
+        if not self._opened:
+            return
         state = struct.pack("<II", self.first, self.dropped)
         try:
             with open(self._folder + "/state", "wb") as file:
@@ -160,6 +169,8 @@ class Journal:
             self._write(record, number)
 
     def _write(self, record: bytes, number: int) -> None:
+        if not self._opened:
+            self._create()
         room, self._room = self._room, 0  # after a failure, never append to what may be half an entry
         entry = encode_entry(record, self.last) if len(record) == len(self.last) else b""
         fits = 0 < len(entry) <= room
@@ -175,8 +186,10 @@ class Journal:
         self.last = record
 
     def _is_full(self) -> bool:
-        space = os.statvfs(self._folder)
-        return len(self._segments) >= _MAX_SEGMENTS or space[1] * space[4] < _RESERVE + _SEGMENT_SIZE
+        _, block_size, blocks, _, free = os.statvfs(self._folder)[:5]
+        # littlefs may count a block twice, and on a full disk what is left then wraps round.
+        room = free * block_size if free <= blocks else 0
+        return len(self._segments) >= _MAX_SEGMENTS or room < _RESERVE + _SEGMENT_SIZE
 
     def _run_end(self, number: int) -> int:
         """Where the segment that should hold record `number` ends."""

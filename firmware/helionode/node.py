@@ -2,12 +2,12 @@
 
 import binascii
 import struct
+import sys
 
 from heliocore import wire
 from heliocore.record import CLOCK_STEPPED, HEAD_SIZE, INTERVAL, Record, unpack_record
 from helionode.board import WATCHDOG_MS
 from helionode.clock import Clock
-from helionode.drivers import find_rtc
 from helionode.journal import Journal
 from helionode.sampler import Sampler
 from helionode.serial_link import SerialLink
@@ -23,15 +23,27 @@ if TYPE_CHECKING:
 _MAX_SURPRISES = 20
 
 
+def forget_boot_code() -> None:
+    """Give back the memory of what checks the config, and of the drivers for chips that are not there."""
+    for name in list(sys.modules):
+        if name in ("helionode.config", "helionode.drivers"):
+            delattr(sys.modules["helionode"], name.split(".")[1])
+            del sys.modules[name]
+        elif name.startswith("helionode.drivers.") and not name.endswith(".sensor"):
+            del sys.modules[name]
+
+
 class Node:
     def __init__(self, board: "Board", config: "dict[str, Any]") -> None:
+        from helionode.drivers import find_rtc  # not above: see `forget_boot_code`
+
         self.missed = 0
         self.journal = Journal(board.root)
         self._board = board
         self._issued = config.get("issued", 0)
         self._boot = struct.unpack("<Q", board.random(8))[0] >> 1
         self._reset_cause = wire.RESET_CAUSES.index(board.reset_cause())
-        self._sampler = Sampler(board.buses, config["chips"], config["channels"])
+        self.sampler = Sampler(board.buses, config["chips"], config["channels"])
         self._rtc = find_rtc(board.buses, config["chips"])
         self._console = SerialLink(board.serial, self._now) if board.serial else None
         link = self._make_link(config)
@@ -51,6 +63,7 @@ class Node:
 
     def run(self) -> None:
         """Measure until mpremote asks for the REPL."""
+        forget_boot_code()
         self.start()
         while self.step():
             pass
@@ -93,7 +106,7 @@ class Node:
         if too_late:
             self.missed += 1
         else:
-            for wait_ms in self._sampler.sample(closing):
+            for wait_ms in self.sampler.sample(closing):
                 self._board.sleep_ms(wait_ms)
         # Straight after a sample, flash has the most time for its erases.
         if closing or clock.steps != self._steps:
@@ -123,7 +136,7 @@ class Node:
         self._rtc_due = True
         duration = clock.uptime - self._start
         if duration:
-            channels, channel, sunshine, threshold = self._sampler.close()
+            channels, channel, sunshine, threshold = self.sampler.close()
             when = (clock.uptime, clock.time(), duration, clock.source | self._stepped)
             self._start, self._stepped = clock.uptime, 0
             self.store(Record(self._boot, self.journal.next, *when, channels, channel, sunshine, threshold))

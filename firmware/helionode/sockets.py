@@ -44,7 +44,8 @@ class Stream:
         import ssl  # only now, as it costs memory
 
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        context.verify_mode = ssl.CERT_REQUIRED  # MicroPython's default verifies nothing
+        # MicroPython's default verifies nothing.
+        context.verify_mode = ssl.CERT_REQUIRED  # type: ignore[attr-defined, unused-ignore]
         context.load_verify_locations(cadata=authority)
         self._io = context.wrap_socket(
             self.socket, server_hostname=server_name, do_handshake_on_connect=False

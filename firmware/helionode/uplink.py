@@ -100,6 +100,7 @@ class Uplink:
         health = self._health(journal.next - end)
         nonce = self._random(wire.NONCE_SIZE)
         report = wire.encode_report(self._key, self._node, nonce, self._echo, health, records)
+        records.clear()  # before the link makes its own copy
         self.link.send(report)
         flights.append(_Flight(wire.receipt_of(report), end, self._clock.now()))
         return True

@@ -22,9 +22,14 @@ def blank(image: "BinaryIO", kib: int) -> None:
 
 
 class Flash:
-    """The chip from one power-up to the next cut. Its contents are `image`, which outlives it."""
+    """The chip from one power-up to the next cut. Its contents are `image`, which outlives it.
 
-    def __init__(self, image: "BinaryIO", sleep_ms: "Callable[[int], None]") -> None:
+    Every change also goes to `copy`, so that the image can be in memory, which is faster, and yet persist.
+    """
+
+    def __init__(
+        self, image: "BinaryIO", sleep_ms: "Callable[[int], None]", copy: "BinaryIO | None" = None
+    ) -> None:
         self.powered = True
         self.worn = False  # refuses to erase or program
         self.erase_ms = ERASE_MS
@@ -32,6 +37,7 @@ class Flash:
         self.cut_during = ""
         self.erases = 0
         self._image = image
+        self._copies = (image, copy) if copy else (image,)
         self._blocks = image.seek(0, 2) // BLOCK
         self._sleep_ms = sleep_ms
 
@@ -75,8 +81,9 @@ class Flash:
             data = _half_done(old, data, operation)
             self.powered = False
             self.cut_during = operation
-        self._image.seek(address)
-        self._image.write(data)
+        for image in self._copies:
+            image.seek(address)
+            image.write(data)
         self._sleep_ms(ms)
         return 0 if self.powered else _EIO
 

@@ -59,7 +59,8 @@ class SimulatedNode:
     `start` is the true time of the first boot; None follows this computer's clock. `speed` is virtual seconds
     to the real second, or 0 for flat out. At `until` the node does what `then` says: exit, go on until all is
     acknowledged, or go on in real time. `serial` is where to put a link to the node's pseudo-terminal.
-    `faults` are entries for `heliosim.outages`. Any attribute may be changed between boots.
+    `faults` are entries for `heliosim.outages`. `backlog` is a number of made-up records that the journal
+    holds at the first boot. Any attribute may be changed between boots.
     """
 
     def __init__(
@@ -75,6 +76,7 @@ class SimulatedNode:
         faults: Sequence[dict[str, Any]] = (),
         serial: Path | None = None,
         audit: bool = False,
+        backlog: int = 0,
         seed: int = 1,
         flash_kib: int = 640,
         crystal_ppm: int = 0,
@@ -87,6 +89,7 @@ class SimulatedNode:
         self.interpreter = interpreter or ("micropython" if find_micropython() else "cpython")
         self._start = start
         self._fixed = {"audit": audit, "seed": seed, "flash_kib": flash_kib, "crystal_ppm": crystal_ppm}
+        self._fixed["backlog"] = backlog
         self._process: subprocess.Popen[bytes] | None = None
         self._terminal: tuple[int, ...] = ()
 

@@ -4,6 +4,7 @@ FOLDER holds run.json, which `heliosim.launcher` writes. The flash image, progre
 there, so that killing this process is a power cut and starting it again is the next boot.
 """
 
+import io
 import json
 import os
 import random
@@ -11,8 +12,10 @@ import sys
 
 from helionode import config as node_config
 from helionode.drivers import find_rtc
+from helionode.journal import Journal
 from helionode.node import Node
 from heliosim import flash
+from heliosim.backlog import made_up_records
 from heliosim.board import Reset, SimulatedBoard
 from heliosim.lossy_link import LossyLink
 from heliosim.outages import MESSAGES, Outages
@@ -45,18 +48,18 @@ class Simulation:
     def __init__(self, folder: str, plan: "dict[str, Any]") -> None:
         self._folder = folder
         self._plan = plan
-        self._config = node_config.parse(plan["config"])
+        self.config = node_config.parse(plan["config"])
         self.progress = plan["progress"]
         random.seed(plan["seed"] + self.progress["boots"])
         self.time = VirtualTime(self.progress["now"] * 1000, plan["speed"])
         self._outages = Outages(plan["faults"], self.time)
         self._rig = Rig(
-            plan["rig"], self._config["chips"], self._config["channels"], self.time.now_ms, self.time.sleep_ms
+            plan["rig"], self.config["chips"], self.config["channels"], self.time.now_ms, self.time.sleep_ms
         )
         self._until = plan["until"] * 1000 + _GRACE_MS if plan["until"] else 0
         self._terminal = _open(plan["terminal"], "r+b") if plan["terminal"] else None
         self._audit = _open(folder + "/audit", "ab") if plan["audit"] else None
-        self._image: Any = None
+        self._images: tuple[Any, ...] = ()
         self._flash: flash.Flash | None = None
         self._reported = 0
         # Power cuts and RTC steps happen once each, in order.
@@ -71,12 +74,15 @@ class Simulation:
         while True:
             try:
                 self.boot(cause)
-                while not self._is_over():
+                while not self.is_over():
                     self.step()
                 break
             except Reset as reset:
                 cause = reset.args[0]
                 self._reset(cause)
+        self.finish()
+
+    def finish(self) -> None:
         self.progress["done"] = True
         self._report()
 
@@ -84,6 +90,8 @@ class Simulation:
         self.progress["boots"] += 1
         self._missed_before = self.progress["missed"]
         root = self._mount() if _MICROPYTHON else self._folder
+        if self.progress["boots"] == 1 and self._plan["backlog"]:
+            self._fill(root)
         self.board = SimulatedBoard(
             self.time,
             self._outages,
@@ -94,7 +102,7 @@ class Simulation:
             cause,
             self._plan["crystal_ppm"],
         )
-        self.node = node = _WatchedNode(self.board, self._config)
+        self.node = node = _WatchedNode(self.board, self.config)
         node.simulation = self
         if any(fault["kind"] in MESSAGES for fault in self._plan["faults"]):
             node.uplink.link = LossyLink(node.uplink.link, self._outages)
@@ -124,7 +132,7 @@ class Simulation:
         if self._audit:
             self._audit.write(b"+")
 
-    def _is_over(self) -> bool:
+    def is_over(self) -> bool:
         if not self._until or self.time.ms < self._until:
             return False
         if self._plan["then"] == "live":
@@ -135,7 +143,7 @@ class Simulation:
 
     def _happen(self, event: "dict[str, Any]") -> None:
         if event["kind"] == "rtc-step":
-            rtc = find_rtc(self._rig, self._config["chips"])
+            rtc = find_rtc(self._rig, self.config["chips"])
             if rtc and (reading := rtc.read()):
                 rtc.write(reading + event["seconds"])
             return
@@ -152,17 +160,31 @@ class Simulation:
         self.progress["watchdog_resets"] += cause == "watchdog"
         self._report()
 
+    def _fill(self, root: str) -> None:
+        now = self.time.ms
+        self.time.set_speed(0)
+        journal = Journal(root)
+        for record in made_up_records(self.config["channels"], now // 1000, self._plan["backlog"]):
+            journal.append(record)
+            if self._audit:
+                self._audit.write(b"\n" + record.hex().encode() + b"+")
+        self.progress["finished"] += self._plan["backlog"]
+        self.time.ms = now  # all of that was before the first boot
+        self.time.set_speed(self._plan["speed"])
+
     def _mount(self) -> str:
         path = self._folder + "/flash.img"
         new = "flash.img" not in os.listdir(self._folder)
-        unit = flash.PROGRAM_UNITS[self._config.get("board", "pico-w")]
+        unit = flash.PROGRAM_UNITS[self.config.get("board", "pico-w")]
         if new:
             with _open(path + ".new", "w+b") as image:
                 flash.blank(image, self._plan["flash_kib"])
                 flash.Flash(image, lambda ms: None).mount(_MOUNT, unit, True)
             os.rename(path + ".new", path)
-        self._image = self._image or _open(path, "r+b")
-        self._flash = flash.Flash(self._image, self.time.sleep_ms)
+        if not self._images:
+            file = _open(path, "r+b")
+            self._images = (io.BytesIO(file.read(os.stat(path)[6])), file)
+        self._flash = flash.Flash(self._images[0], self.time.sleep_ms, self._images[1])
         self._flash.mount(_MOUNT, unit)
         return _MOUNT
 
