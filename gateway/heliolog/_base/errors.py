@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class StoreError(OSError):
     """The store cannot be read or written: a full disk, a damaged file, a newer format."""
+
+
+class DamagedStoreError(StoreError):
+    """Trying again will not help."""

@@ -35,6 +35,7 @@ class Job:
         self.state = state
         self._publish = publish
         self._signal = threading.Condition()
+        self._wants_records = False
         self._stopping = False
         self._due = True
         self._changed = set(config.stations)
@@ -50,8 +51,9 @@ class Job:
                 pause = min(_RECORDS_PAUSE, _RECORDS_PAUSE if seconds is None else seconds)
                 self._signal.wait_for(lambda: self._stopping or self._due, pause)
                 seconds = None if seconds is None else seconds - pause
+            self._wants_records = records
             self._signal.wait_for(lambda: self._stopping or self._due or (records and self._changed), seconds)
-            self._due = False
+            self._due = self._wants_records = False
             return not self._stopping
 
     def changed_stations(self) -> list[str]:
@@ -85,28 +87,29 @@ class Job:
     def tell_changed(self, stations: Iterable[str]) -> None:
         with self._signal:
             self._changed.update(stations)
-            self._signal.notify_all()
+            if self._wants_records:
+                self._signal.notify_all()
 
     def stop(self) -> None:
         with self._signal:
             self._stopping = True
             self._signal.notify_all()
 
-    def join(self, seconds: float) -> bool:
-        self._thread.join(max(seconds, 0))
-        return not self._thread.is_alive()
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
 
     def _keep_running(self) -> None:
         pause = _FIRST_RETRY
         while True:
             began, config = time.monotonic(), self.config
             # A job that fails again at once keeps its one line in the log, and its place in `status`.
-            mended = threading.Timer(_FIRST_RETRY, self.problem, (None, "job"))
+            mended = threading.Timer(_FIRST_RETRY, self.problem, (None, "failed"))
             mended.daemon = True
             mended.start()
             failure = self._run_once()
             mended.cancel()
-            self.problem(failure, "job")
+            self.problem(failure, "failed")
             if time.monotonic() - began > _LAST_RETRY:
                 pause = _FIRST_RETRY
             self._due = self.config is not config

@@ -16,7 +16,7 @@ from typing import Self
 from heliolog._base.errors import InputError
 
 FILE_NAME = "daemon.lock"
-_RESERVED_BYTES = 16384
+RESERVED_BYTES = 16384
 
 COUNTERS = {
     "reports": "authentic reports",
@@ -46,6 +46,7 @@ class DaemonState:
 
     pid: int = 0
     started: int = 0
+    ready: bool = False
     broker: str | None = None  # host:port
     embedded: bool = False
     connected: bool = False
@@ -59,8 +60,13 @@ class DaemonState:
         return self.clock in ("synchronised", "always")
 
     @property
+    def halted(self) -> bool:
+        """The store is damaged, and nothing is acknowledged until the daemon is started again."""
+        return "store halted" in self.problems
+
+    @property
     def storing(self) -> bool:
-        return "store" not in self.problems
+        return not self.halted and "store" not in self.problems
 
     def report(self, code: str, subject: str, message: str | None) -> None:
         """Keeps a standing problem, or with None ends it. Only a change is logged."""
@@ -75,6 +81,11 @@ class DaemonState:
             log.error("%s: %s", name, message)
         else:
             log.info("%s: in order again", name)
+
+    def forget(self, code: str, subject: str) -> None:
+        """Ends a problem that was not mended, but no longer matters."""
+        with _REPORTING:
+            self.problems = {key: text for key, text in self.problems.items() if key != f"{code} {subject}"}
 
 
 class Presence:
@@ -97,7 +108,7 @@ class Presence:
         content = json.dumps(vars(state)).encode()
         if content != self._written:
             with suppress(OSError):
-                os.pwrite(self._file, content.ljust(max(_RESERVED_BYTES, os.fstat(self._file).st_size)), 0)
+                os.pwrite(self._file, content.ljust(max(RESERVED_BYTES, os.fstat(self._file).st_size)), 0)
                 self._written = content
 
     def __enter__(self) -> Self:

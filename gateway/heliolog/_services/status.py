@@ -10,6 +10,7 @@ from heliocore.record import INTERVAL, unpack_channels
 from heliocore.wire import RESET_CAUSES
 from heliolog._base.errors import InputError
 from heliolog._config.keys import read_key, secret_path
+from heliolog._config.root import Config
 from heliolog._services.folder import Folder
 from heliolog._services.presence import DaemonState
 from heliolog._store import health, records, sequences
@@ -86,15 +87,20 @@ class Problem:
 def nodes(folder: Folder, names: list[str] | None = None, now: float | None = None) -> list[NodeStatus]:
     """By default every node that is configured, has been seen or has records."""
     now = time.time() if now is None else now
-    stations: dict[str, list[str]] = {}
-    for name, station in folder.config.stations.items():
-        for node in station.nodes:
-            stations.setdefault(node, []).append(name)
+    stations = stations_by_node(folder.config)
     with reading(folder.raw):
         seen = health.latest(folder.raw)
         if names is None:
             names = sorted({*folder.config.node_names, *seen, *records.node_names(folder.raw)})
         return [_node(folder, name, stations.get(name, []), seen.get(name), now) for name in names]
+
+
+def stations_by_node(config: Config) -> dict[str, list[str]]:
+    stations: dict[str, list[str]] = {}
+    for name, station in config.stations.items():
+        for node in station.nodes:
+            stations.setdefault(node, []).append(name)
+    return stations
 
 
 def problems(daemon: DaemonState | None, statuses: list[NodeStatus]) -> list[Problem]:

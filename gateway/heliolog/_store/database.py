@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from heliolog._base.errors import StoreError
+from heliolog._base.errors import DamagedStoreError, StoreError
 
 APPLICATION_ID = 0x48454C4F  # "HELO"
 BUSY_SECONDS = 600  # longer than a Pi takes to derive a station again
@@ -109,7 +109,7 @@ def explained(file: str | Connection) -> Iterator[None]:
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             cure = "restore it from a backup" if name.startswith("raw") else "delete it; it is derived again"
-            raise StoreError(f"{name} is damaged ({error}); {cure}") from error
+            raise DamagedStoreError(f"{name} is damaged ({error}); {cure}") from error
         if code == sqlite3.SQLITE_FULL:
             raise StoreError(f"cannot write {name}: the disk is full; free some space") from error
         raise StoreError(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from heliocore import record
 from heliolog._base.arrays import Floats, ratio
-from heliolog._base.errors import StoreError
+from heliolog._base.errors import DamagedStoreError
 from heliolog._base.raw import Block, Reading
 
 _HEAD = np.dtype(
@@ -61,7 +61,9 @@ def _split(node: str, packed: bytes, lengths: _Rows) -> tuple[_Rows, _Rows]:
         rows = data.view([("head", _HEAD), ("slots", _CHANNEL, (places,))])
         if (rows["head"]["channels"] * np.int64(_CHANNEL.itemsize) + _HEAD.itemsize == lengths).all():
             return rows["head"], rows["slots"]
-    raise StoreError(f"raw.sqlite is damaged (a record of {node} is garbled); restore it from a backup")
+    raise DamagedStoreError(
+        f"raw.sqlite is damaged (a record of {node} is garbled); restore it from a backup"
+    )
 
 
 def _channels(slots: _Rows) -> Iterator[tuple[int, int, _Rows]]:

@@ -1,0 +1,54 @@
+"""`heliolog run`."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+
+import typer
+
+from heliolog._base.errors import InputError
+from heliolog._cli.common import printable
+
+_TALKATIVE_LIBRARIES = ("amqtt", "mqtt", "transitions", "asyncio")
+
+
+class _Formatter(logging.Formatter):
+    converter = time.gmtime  # type: ignore[assignment]
+
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        return printable(super().formatMessage(record))
+
+
+def command(context: typer.Context) -> None:
+    """Receive the nodes' records, keep the sums current and serve the page, until Ctrl-C or SIGTERM.
+
+    An edited heliolog.toml is read again by itself, and on SIGHUP. A bad one leaves the old one in force.
+    """
+    if os.name != "posix":
+        raise InputError("the daemon needs Linux or macOS; on Windows, run it under WSL")
+    # Until the daemon has its own handlers, there is nothing to reload and nothing to finish.
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    _start_log()
+    # An acknowledgement takes the interpreter's lock dozens of times, and waits this long if a job has it.
+    sys.setswitchinterval(0.0002)
+    from heliolog._daemon.daemon import run
+
+    run(context.obj)
+    if threading.active_count() > 1:
+        # A job is still at work. SQLite rolls its transaction back, as it would after a power cut.
+        os._exit(0)
+
+
+def _start_log() -> None:
+    handler = logging.StreamHandler()
+    stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "  # systemd's journal adds its own
+    handler.setFormatter(_Formatter(f"{stamp}%(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%SZ"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler])
+    logging.raiseExceptions = False  # the log may be on the disk that is full
+    logging.getLogger("heliolog").setLevel(logging.INFO)
+    for name in _TALKATIVE_LIBRARIES:
+        logging.getLogger(name).setLevel(logging.CRITICAL)

@@ -1,0 +1,173 @@
+"""`heliolog status`."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from heliolog._base.errors import StoreError
+from heliolog._base.times import DAY, HOUR, day_date, iso_time
+from heliolog._cli.common import JsonOption, print_json, printable
+from heliolog._services import presence, status
+from heliolog._services.folder import Folder
+from heliolog._services.presence import COUNTERS, REJECTIONS, DaemonState
+from heliolog._services.status import NodeHealth, NodeStatus, Problem
+
+_GAPS_SHOWN = 5
+_TIMES = {"started", "last_seen", "first_record", "last_record", "start", "end"}
+_CLOCK = {
+    "synchronised": "given to nodes: this computer's clock is synchronised",
+    "unsynchronised": "not given to nodes: this computer's clock is not known to be set",
+    "always": 'given to nodes unchecked: give_time = "always" overrides the test of this computer\'s clock',
+    "never": 'not given to nodes: give_time = "never"',
+}
+_CLOCK_SOURCES = {"unset": "not set", "rtc": "from its RTC", "gateway": "from the gateway"}
+
+Lines = Iterator[tuple[str, str]]
+
+
+def command(
+    context: typer.Context,
+    station: Annotated[
+        str | None, typer.Option(metavar="ID", help="Only this station and its nodes.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show the daemon, the stations and each node's health. Exits 0 whatever it finds."""
+    with Folder(context.obj) as folder:
+        chosen = [folder.config.choose(station)] if station else list(folder.config.stations)
+        daemon = presence.running(folder.path)
+        try:
+            nodes = status.nodes(folder, folder.config.stations[station].nodes if station else None)
+            stations = [_station(folder, name) for name in chosen]
+            problems = status.problems(daemon, nodes)
+        except StoreError as error:
+            if daemon is None:
+                raise
+            nodes, stations, problems = [], [], status.problems(daemon, [])
+            if daemon.storing:
+                problems.append(Problem("store", "", str(error)))
+        give_time = folder.config.gateway.give_time
+    if as_json:
+        print_json(
+            {
+                "daemon": _daemon_json(daemon) if daemon else None,
+                "stations": stations,
+                "nodes": [asdict(node, dict_factory=_with_times) for node in nodes],
+                "problems": [asdict(problem) for problem in problems],
+            }
+        )
+        return
+    _section("Daemon", _daemon_lines(daemon, give_time))
+    for each in stations:
+        _section(f"Station {each['id']}", _station_lines(each))
+    for node in nodes:
+        _section(f"Node {node.name}", _node_lines(node))
+    print("Problems" if problems else "No problems.")
+    for problem in problems:
+        name = problem.subject if problem.subject and problem.code != "store" else problem.code
+        print(printable(f"  {name}: {problem.message}"))
+
+
+def _station(folder: Folder, name: str) -> dict[str, Any]:
+    days = [day_date(day).isoformat() for day in folder.history(name).fingerprints()]
+    first, last = (days[0], days[-1]) if days else (None, None)
+    nodes = folder.config.stations[name].nodes
+    return {"id": name, "nodes": nodes, "days": len(days), "first_day": first, "last_day": last}
+
+
+def _with_times(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {name: iso_time(value) if name in _TIMES and value else value for name, value in items}
+
+
+def _daemon_json(daemon: DaemonState) -> dict[str, Any]:
+    names = ("pid", "started", "storing", "broker", "embedded", "connected", "clock", "gives_time", "page")
+    return _with_times([(name, getattr(daemon, name)) for name in (*names, "counters")])
+
+
+def _section(title: str, lines: Lines) -> None:
+    print(title)
+    for label, text in lines:
+        print(printable(f"  {label:<10}{text}"))
+    print()
+
+
+def _daemon_lines(daemon: DaemonState | None, give_time: str) -> Lines:
+    if daemon is None:
+        yield "state", "not running"
+        if give_time != "auto":
+            yield "time", _CLOCK[give_time]
+        return
+    doing = "running" if daemon.ready else "starting"
+    refusing = "" if daemon.storing else ", NOT ACKNOWLEDGING"
+    yield "state", f"{doing} as process {daemon.pid} since {iso_time(daemon.started)}{refusing}"
+    if daemon.broker:
+        kind = "embedded, " * daemon.embedded
+        yield "broker", f"{daemon.broker} ({kind}{'connected' if daemon.connected else 'NOT CONNECTED'})"
+    yield "time", _CLOCK.get(daemon.clock, daemon.clock)
+    if daemon.page:
+        yield "page", daemon.page
+    counters = {name: daemon.counters.get(name, 0) for name in COUNTERS}
+    yield "received", f"{_count(counters['reports'], 'report')}, {_count(counters['records'], 'new record')}"
+    for name in list(COUNTERS)[2:]:
+        if counters[name]:
+            yield "rejected" if name in REJECTIONS else "", f"{COUNTERS[name]}: {counters[name]}"
+
+
+def _station_lines(station: dict[str, Any]) -> Lines:
+    span = f"{_count(station['days'], 'day')}, {station['first_day']} to {station['last_day']}"
+    yield "data", span if station["days"] else "none yet"
+    if station["nodes"]:
+        yield "nodes", ", ".join(station["nodes"])
+
+
+def _node_lines(node: NodeStatus) -> Lines:
+    if node.last_seen and node.health:
+        age = _span(max(time.time() - node.last_seen, 0))
+        yield "seen", f"{iso_time(node.last_seen)}, {age} ago, over {node.health.link}"
+        yield from _health_lines(node.health)
+    else:
+        yield "seen", "never"
+    yield (
+        "records",
+        f"{node.records}" + (f", {_between(node.first_record, node.last_record)}" * bool(node.last_record)),
+    )
+    if node.untimed:
+        yield "untimed", f"{_count(node.untimed, 'record')} kept without a time, and left out of the results"
+    if node.conflicts:
+        yield "conflicts", f"{_count(node.conflicts, 'record')} reused an identity; both versions are kept"
+    if node.wipes:
+        yield "board", f"wiped or replaced {_count(node.wipes, 'time')}"
+    if len(node.gaps) > _GAPS_SHOWN:
+        yield "gap", f"{len(node.gaps) - _GAPS_SHOWN} earlier ones are listed by --json"
+    for gap in node.gaps[-_GAPS_SHOWN:]:
+        yield "gap", f"{_count(gap.records, 'record')} missing, {_between(gap.start, gap.end)}"
+
+
+def _health_lines(health: NodeHealth) -> Lines:
+    yield "uptime", f"{_span(health.uptime)}; reset cause: {health.reset_cause}"
+    yield "clock", _CLOCK_SOURCES[health.clock]
+    if health.rssi:
+        yield "signal", f"{health.rssi} dBm"
+    yield "journal", f"backlog {health.backlog}, dropped {health.dropped}"
+    heap = f"free heap {health.free_heap // 1024} KiB"
+    yield "firmware", f"{heap}, missed samples {health.missed}, errors {health.errors}"
+
+
+def _between(start: int | None, end: int | None) -> str:
+    if start and end:
+        return f"{iso_time(start)} to {iso_time(end)}"
+    return f"before {iso_time(end)}" if end else f"after {iso_time(start)}" if start else "at an unknown time"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _span(seconds: float) -> str:
+    for size, unit in ((DAY, "days"), (HOUR, "h"), (60, "min")):
+        if seconds >= 2 * size:
+            return f"{seconds // size:.0f} {unit}"
+    return f"{seconds:.0f} s"

@@ -1,0 +1,71 @@
+"""The daemon's connection to raw.sqlite, which vouches for each commit."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from heliolog._base.errors import DamagedStoreError, StoreError
+from heliolog._store import raw
+from heliolog._store.database import Connection, explained, writing
+
+_LOCK_SECONDS = 10  # a node waits 20 s for its reply
+_FIRST_CHECK_SECONDS = 10
+
+
+class Writer:
+    def __init__(self, folder: Path) -> None:
+        self._files = [folder / raw.FILE_NAME, folder / f"{raw.FILE_NAME}-wal"]
+        self._db = raw.connect(folder)
+        try:
+            self._db.execute(f"PRAGMA busy_timeout = {_LOCK_SECONDS * 1000}")
+            check_structure(self._db, _FIRST_CHECK_SECONDS)
+            self._inodes = self._find_files()
+        except BaseException:
+            self._db.close()
+            raise
+
+    @contextmanager
+    def commit(self) -> Iterator[Connection]:
+        """If this ends without an error, the writes are on disk, in the files that others will open."""
+        try:
+            with writing(self._db):
+                yield self._db
+        except StoreError as error:
+            if _code(error.__cause__) == sqlite3.SQLITE_BUSY:
+                raise StoreError(f"another program keeps {raw.FILE_NAME} locked; let it finish") from error
+            raise
+        # SQLite goes on writing to a file that has been deleted.
+        if self._find_files() != self._inodes:
+            raise DamagedStoreError(f"{raw.FILE_NAME} or its -wal file was moved, deleted or replaced")
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _find_files(self) -> list[int]:
+        with suppress(OSError):
+            return [file.stat().st_ino for file in self._files]
+        return []
+
+
+def check_structure(db: Connection, seconds: float = float("inf")) -> None:
+    """Reads every page of the raw file, or as many as `seconds` allow."""
+    deadline = time.monotonic() + seconds
+    db.set_progress_handler(lambda: time.monotonic() > deadline, 1_000_000)
+    try:
+        with explained(raw.FILE_NAME):
+            [(verdict,)] = db.execute("PRAGMA quick_check(1)")
+    except StoreError as error:
+        if _code(error.__cause__) != sqlite3.SQLITE_INTERRUPT:
+            raise
+        verdict = "ok"
+    finally:
+        db.set_progress_handler(None, 0)
+    if verdict != "ok":
+        cause = verdict.splitlines()[-1]
+        raise DamagedStoreError(f"{raw.FILE_NAME} is damaged ({cause}); restore it from a backup")
+
+
+def _code(error: BaseException | None) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -1,0 +1,5 @@
+"""`python -m heliosim`."""
+
+from heliosim.cli import main
+
+main()

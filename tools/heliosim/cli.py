@@ -1,0 +1,52 @@
+"""The `heliosim` command."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+
+import typer
+
+from heliolog._base.errors import InputError
+from heliosim.launcher import NodeFailedError
+from heliosim.processes import ProcessFailedError
+
+# heliosim.commands.NAME holds a function `command`.
+COMMANDS = {
+    "demo": "Run a station on the real firmware, under a simulated or a replayed sky.",
+    "chaos": "Run nodes under every fault, then audit the store.",
+    "soak": "Run one node through a long outage.",
+    "detection": "Score the diagnosis on injected faults.",
+    "bench": "Time each job beside its peer.",
+}
+
+
+def _app(chosen: list[str]) -> typer.Typer:
+    """Only a chosen command is imported. The others are there for `--help` to list."""
+    app = typer.Typer(
+        help="heliolog's simulator: a sky, chips and faults around the real firmware and the real gateway.",
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for name, summary in COMMANDS.items():
+        if name in chosen:
+            app.command(name)(import_module(f"heliosim.commands.{name}").command)
+        else:
+            app.command(name, help=summary)(lambda: None)
+    return app
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # However a command is ended, it stops the processes that it started.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
+    try:
+        _app(sys.argv[1:3])(prog_name="heliosim")
+    except (InputError, OSError, NodeFailedError, ProcessFailedError) as error:
+        print(f"heliosim: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError | OSError) else 1)

@@ -1,0 +1,56 @@
+"""The gateway's configuration and the node's, for a simulated rig."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from heliolog._config.keys import ensure_key
+from helionode import config as node_config
+from heliosim.rig import AIR_CHANNELS, AIR_CHIPS
+
+_SENSOR_NAMES = {"ghi": "global", "dni": "direct", "dhi": "ring"}
+_AIR = {"temperature": ("air_temperature", 8), "humidity": ("relative_humidity", 9)}
+
+
+def gateway_toml(broker: dict[str, Any], web: dict[str, Any]) -> str:
+    """A simulated node lives in another time than this computer, so it is given none."""
+    return _table("gateway", {"give_time": "never"}) + _table("broker", broker) + _table("web", web)
+
+
+def station_toml(station: str, node: str, spec: dict[str, Any], name: str = "") -> str:
+    place = {key: spec[key] for key in ("latitude", "longitude", "utc_offset")}
+    text = _table(f"stations.{station}", {"name": name, "simulated": True, **place})
+    for sensor in spec["sensors"]:
+        keys = {"quantity": sensor["quantity"], "node": node, "channel": sensor["channel"]}
+        keys["calibrations"] = [{"from": "1970-01-01", "sensitivity": sensor["sensitivity"]}]
+        if "ring" in sensor:
+            keys["ring"] = sensor["ring"]
+        text += _table(f"stations.{station}.sensors.{_SENSOR_NAMES[sensor['quantity']]}", keys)
+    for sensor, (quantity, channel) in _AIR.items():
+        keys = {"quantity": quantity, "node": node, "channel": channel}
+        text += _table(f"stations.{station}.sensors.{sensor}", keys)
+    return text
+
+
+def provision(
+    folder: Path,
+    node: str,
+    broker_port: int | None,
+    chips: list[dict[str, Any]] = AIR_CHIPS,
+    channels: list[dict[str, Any]] = AIR_CHANNELS,
+) -> dict[str, Any]:
+    """Makes the node's key in the station folder, and returns its node.json. No port means serial."""
+    link = {"mqtt": {"host": "127.0.0.1", "port": broker_port}} if broker_port else {}
+    return node_config.make(node, ensure_key(folder, node), chips, channels, **link)
+
+
+def _table(name: str, keys: dict[str, Any]) -> str:
+    return f"\n[{name}]\n" + "".join(f"{key} = {_value(value)}\n" for key, value in keys.items())
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_value(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
