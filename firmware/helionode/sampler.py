@@ -1,7 +1,6 @@
 """Reads every configured chip once per call, and sums the samples up into a record's channels."""
 
 from heliocore.record import NO_CHANNEL, NO_RESPONSE, pack_channels
-from helionode.drivers import make_sensors
 from helionode.drivers.sensor import ChipFault, Sensor
 
 TYPE_CHECKING = False
@@ -20,6 +19,8 @@ class Sampler:
     def __init__(
         self, buses: "Buses", chips: "list[dict[str, Any]]", channels: "list[dict[str, Any]]"
     ) -> None:
+        from helionode.drivers import make_sensors  # not above, so that the node can unload it
+
         self._sensors = make_sensors(buses, chips, channels)
         self._channels = [channel for sensor in self._sensors for channel in sensor.channels]
         self._channels.sort(key=lambda channel: channel.number)

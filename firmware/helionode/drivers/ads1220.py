@@ -5,7 +5,7 @@ Input 0 is AIN0−AIN1 and input 1 is AIN2−AIN3. Every conversion is a single 
 each conversion and read back after it, and the result is read twice.
 """
 
-from heliocore.record import BAD_READBACK, NO_RESPONSE, OPEN_WIRE, OVERRANGE
+from heliocore.record import BAD_BIAS, BAD_READBACK, NO_RESPONSE, OPEN_WIRE, OVERRANGE
 from helionode.channel import Channel, divide
 from helionode.drivers.sensor import ChipFault, Sensor
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
     from helionode.drivers.buses import Buses
 
-BAD_BIAS = 32
 _RESET = b"\x06"
 _WRITE_REGISTERS = 0x43
 _START = 0x08

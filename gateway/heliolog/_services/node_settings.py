@@ -1,0 +1,177 @@
+"""What a node is told about itself, from heliolog.toml and the keys folder: the content of its node.json."""
+
+import base64
+import re
+import ssl
+from pathlib import Path
+from typing import Any
+
+from heliocore.solar import SUNSHINE_THRESHOLD
+from heliolog._base.errors import InputError
+from heliolog._base.raw import COMPONENTS
+from heliolog._config import keys
+from heliolog._config.boards import BOARDS
+from heliolog._config.nodes import CONVERTERS, Mqtt, Node
+from heliolog._config.root import Config
+from heliolog._config.sensors import Sensor
+from heliolog._config.stations import Station
+
+_VERSION = 1
+_AIR_CHANNELS = {"air_temperature": 8, "relative_humidity": 9}
+_BRIGHTEST = 2000  # W/m², which sun and the edge of a cloud can reach together
+_WIDEST_RANGE_UV = 256_000
+_GAINS = (64, 32, 16, 8)
+_REFERENCE_UV = 2_048_000
+_LARGEST_CA_FILE = 2**16
+
+
+def choose_node(config: Config, name: str | None) -> str:
+    names = config.node_names
+    if name in names or (name is None and len(names) == 1):
+        return name or names[0]
+    if not names:
+        raise InputError("heliolog.toml has no nodes; list the sensors, each with its node and channel")
+    problem = "there are several nodes; name one" if name is None else f"there is no node {name!r}"
+    raise InputError(f"{problem}; heliolog.toml has: {', '.join(names)}")
+
+
+def described(config: Config, name: str) -> Node:
+    """The node's table, which provisioning cannot do without."""
+    node = config.nodes.get(name)
+    if node is None or node.board is None or not (node.serial or node.wifi):
+        raise InputError(
+            f"heliolog.toml does not say how node {name} is built; write under [nodes.{name}] its "
+            'board = "pico-w", "pico" or "esp32", and either serial = "PORT", '
+            'or wifi = "NETWORK" and mqtt = { host = "BROKER" }'
+        )
+    return node
+
+
+def sensors_on(config: Config, name: str, now: int) -> dict[int, tuple[str, Station, Sensor]]:
+    """By channel: the sensor that is in service, or else the next to enter it."""
+    wired = [
+        (station.service(sensor), sensor.channel, (label, station, sensor))
+        for station in config.stations.values()
+        for label, sensor in station.sensors.items()
+        if sensor.node == name and sensor.channel is not None
+    ]
+    wired.sort(key=lambda entry: entry[0][1], reverse=True)
+    return dict(sorted({channel: found for (_, until), channel, found in wired if until > now}.items()))
+
+
+def hardware(config: Config, name: str, now: int) -> dict[str, Any]:
+    """The part with no secrets. Channel n is input n % 2 of converter n // 2."""
+    node = described(config, name)
+    wiring = BOARDS[str(node.board)]
+    sensors = sensors_on(config, name, now)
+    if not sensors:
+        raise InputError(f'no sensor in service has node = "{name}"; add one to heliolog.toml')
+    for channel, (label, _, sensor) in sensors.items():
+        _check_channel(name, node, channel, label, sensor)
+    voltages = [channel for channel in sensors if channel < 2 * CONVERTERS]
+    chips: list[dict[str, Any]] = [
+        {"type": kind, "cs": wiring.select[slot], "drdy": wiring.ready[slot]}
+        if kind == "ads1220"
+        else {"type": kind, "address": 0x48 + slot, "probe": wiring.select[slot]}
+        for slot, kind in enumerate(node.adc[: max(voltages, default=-1) // 2 + 1])
+    ]
+    channels = [_radiometer(node, channel, *sensors[channel], now) for channel in voltages]
+    for entry in channels:
+        sensor = sensors[entry["channel"]][2]
+        if sensor.quantity == "dni" and not sensor.reference:
+            entry["sunshine_nv"] = round(SUNSHINE_THRESHOLD * entry["sensitivity"] * 1000)
+            break
+    if node.air:
+        channels.append({"channel": 8, "chip": len(chips), "input": 0, "name": "air"})
+        channels.append({"channel": 9, "chip": len(chips), "input": 1, "name": "humidity"})
+        chips.append({"type": node.air, "address": node.air_address})
+    if node.rtc:
+        chips.append({"type": "ds3231"})
+    station = next(iter(sensors.values()))[1]
+    site = {"latitude": station.latitude, "longitude": station.longitude, "utc_offset_s": station.offset}
+    return {"board": node.board, "buses": wiring.buses, "chips": chips, "channels": channels, "site": site}
+
+
+def _check_channel(name: str, node: Node, channel: int, label: str, sensor: Sensor) -> None:
+    if sensor.quantity in COMPONENTS:
+        if channel >= 2 * len(node.adc):
+            raise InputError(
+                f"sensor {label} is on channel {channel}, but node {name} has {2 * len(node.adc)} "
+                "channels for radiometers, numbered from 0; change its channel, or the node's adc"
+            )
+    elif channel != _AIR_CHANNELS[sensor.quantity]:
+        raise InputError(f"sensor {label} must have channel = {_AIR_CHANNELS[sensor.quantity]}")
+    elif not node.air:
+        raise InputError(f'sensor {label} needs air = "sht3x" or "sht4x" under [nodes.{name}]')
+
+
+def _radiometer(
+    node: Node, channel: int, label: str, station: Station, sensor: Sensor, now: int
+) -> dict[str, Any]:
+    dated = sorted((station.time(entry.start), entry.sensitivity) for entry in sensor.calibrations)
+    sensitivity = max((entry for entry in dated if entry[0] <= now), default=dated[0])[1]
+    if sensitivity * _BRIGHTEST > _WIDEST_RANGE_UV:
+        raise InputError(
+            f"at {sensitivity:g} µV per W/m², sensor {label} would pass the node's ±256 mV; "
+            f"the limit is {_WIDEST_RANGE_UV // _BRIGHTEST}, so wire it without its amplifier"
+        )
+    shown = "".join(letter if letter.isprintable() else " " for letter in label[:12])
+    entry = {"channel": channel, "chip": channel // 2, "input": channel % 2}
+    more: dict[str, Any] = {"name": shown, "sensitivity": sensitivity}
+    if node.adc[channel // 2] == "ads1220":
+        more["gain"] = next(gain for gain in _GAINS if sensitivity * _BRIGHTEST * gain <= _REFERENCE_UV)
+    if sensor.ring:
+        more["ring"] = sensor.ring.model_dump(exclude={"sky"})
+    return entry | more
+
+
+def settings(folder: Path, config: Config, name: str, now: int) -> dict[str, Any]:
+    """All of it. Makes the node's key if it has none, once everything else is known to be right."""
+    node = described(config, name)
+    content = hardware(config, name, now)
+    if node.mqtt:
+        content["wifi"] = {"ssid": node.wifi, "password": _wifi_password(folder, name)}
+        content["mqtt"] = _broker(folder, name, node.mqtt)
+    key = keys.ensure_key(folder, name)
+    return {"version": _VERSION, "node": name, "key": key.hex(), "issued": now} | content
+
+
+def _wifi_password(folder: Path, name: str) -> str:
+    password = keys.read_secret(folder, f"{name}.wifi")
+    path = keys.secret_path(folder, f"{name}.wifi")
+    if password is None:
+        raise InputError(f"put the Wi-Fi password in {path}; leave that file empty for an open network")
+    if password and not 8 <= len(password.encode()) <= 64:
+        raise InputError(f"a Wi-Fi password has 8 to 64 characters; correct or delete {path}")
+    return password
+
+
+def _broker(folder: Path, name: str, mqtt: Mqtt) -> dict[str, Any]:
+    if mqtt.host == "localhost" or mqtt.host.startswith("127."):
+        raise InputError(f"to node {name}, {mqtt.host} is itself; give the broker's address on the network")
+    broker = mqtt.model_dump(exclude_none=True)
+    if (password := keys.read_secret(folder, f"{name}.mqtt")) is not None:
+        broker |= {"user": mqtt.user or name, "password": password}
+    elif mqtt.user:
+        raise InputError(f"put the broker's password in {keys.secret_path(folder, f'{name}.mqtt')}")
+    if mqtt.ca:
+        broker["ca"] = base64.b64encode(_certificate(folder / mqtt.ca)).decode()
+    return broker
+
+
+def _certificate(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_CA_FILE)
+    except OSError as error:
+        raise InputError(f"cannot read the node's ca, {path}: {error.strerror}") from None
+    blocks = re.findall(rb"-----BEGIN CERTIFICATE-----([^-]*)-----END", content)
+    try:
+        der = base64.b64decode(blocks[0]) if blocks else content
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        context.load_verify_locations(cadata=der)
+    except (ValueError, ssl.SSLError):
+        raise InputError(f"{path} is not a certificate; give the authority's, as PEM or DER") from None
+    if len(blocks) > 1:
+        raise InputError(f"{path} holds several certificates; keep only the one that signed the broker's")
+    return der
