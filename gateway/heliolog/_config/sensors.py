@@ -24,6 +24,8 @@ def _moment(value: Any) -> Any:
 
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 SkyFactor = Annotated[float, Field(ge=0.5, le=2)]
+Celsius = Annotated[float, Field(ge=-90, le=90)]
+Response = Annotated[float, Field(ge=0.8, le=1.2)]
 
 
 class Calibration(Section):
@@ -32,6 +34,21 @@ class Calibration(Section):
     start: Moment = Field(alias="from")
     sensitivity: float = Field(ge=0.1, le=10_000)  # µV per W/m²
     instrument: str = ""
+    temperature_response: list[tuple[Celsius, Response]] = []  # the sensitivity there, over `sensitivity`
+
+    @field_validator("temperature_response", mode="before")
+    @classmethod
+    def _as_pairs(cls, points: Any) -> Any:
+        if not isinstance(points, list) or not all(isinstance(p, list) and len(p) == 2 for p in points):
+            raise ValueError("write pairs of °C and relative sensitivity: [[0, 1.004], [20, 1], [40, 0.991]]")
+        return [tuple(point) for point in points]
+
+    @field_validator("temperature_response")
+    @classmethod
+    def _is_a_curve(cls, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        if len(points) == 1 or len(dict(points)) < len(points):
+            raise ValueError("give two or more points, each at its own temperature")
+        return sorted(points)
 
 
 class Ring(Section):
@@ -73,6 +90,7 @@ class Sensor(Section):
     calibrations: list[Calibration] = []
     ring: Ring | None = None
     reference: bool = False  # kept for comparisons, and left out of the station's results
+    remove_night_offset: bool = False
     until: Moment | None = None  # when it was taken out of service
 
     @model_validator(mode="after")
@@ -84,6 +102,8 @@ class Sensor(Section):
             raise ValueError('ring belongs on a sensor with quantity = "dhi"')
         if self.calibrations and not radiometer:
             raise ValueError(f"calibrations are for radiometers, not for {self.quantity}")
+        if self.remove_night_offset and not radiometer:
+            raise ValueError(f"remove_night_offset is for radiometers, not for {self.quantity}")
         if self.node and radiometer and not self.calibrations:
             raise ValueError(
                 "a radiometer on a node needs calibrations = [{ from = 2024-01-01, sensitivity = 8.13 }]"

@@ -13,6 +13,15 @@ class Test(IntFlag):
     CHANNEL_STATUS = 16
     TOO_FEW_SAMPLES = 32
     EXCLUDED = 64
+    KN_BELOW_KT = 128
+    KN_LIMIT = 256
+    KT_LIMIT = 512
+    BRIGHT_DIFFUSE = 1024
+    TRACKER_OFF = 2048
+    STUCK = 4096
+    TRACKER_FAULT = 8192
+    SHADE_FAULT = 16384
+    IMPOSSIBLE_SPELL = 32768
 
 
 MEANINGS = {
@@ -23,9 +32,24 @@ MEANINGS = {
     Test.CHANNEL_STATUS: "the node reported a fault on the channel",
     Test.TOO_FEW_SAMPLES: "the node took too few of the interval's samples",
     Test.EXCLUDED: "excluded in the station log",
+    Test.KN_BELOW_KT: "direct on the horizontal exceeds global",
+    Test.KN_LIMIT: "direct normal is too high for the altitude",
+    Test.KT_LIMIT: "global is over 1.35 times the extraterrestrial",
+    Test.BRIGHT_DIFFUSE: "diffuse is nearly all of a bright global",
+    Test.TRACKER_OFF: "no direct under a bright global",
+    Test.STUCK: "the value does not follow the light",
+    Test.TRACKER_FAULT: "inside a spell with the tracker off the sun",
+    Test.SHADE_FAULT: "inside a spell with the shade or ring off its sensor",
+    Test.IMPOSSIBLE_SPELL: "inside a spell of impossible values",
 }
 
-BAD = Test.PHYSICALLY_POSSIBLE | Test.CHANNEL_STATUS | Test.TOO_FEW_SAMPLES | Test.EXCLUDED
+UNSOUND = Test.CHANNEL_STATUS | Test.TOO_FEW_SAMPLES | Test.EXCLUDED | Test.STUCK
+"""The value says nothing about the sky, so it is no evidence of any other fault."""
+
+FAULTS = Test.STUCK | Test.TRACKER_FAULT | Test.SHADE_FAULT | Test.IMPOSSIBLE_SPELL
+"""What the diagnosis sets."""
+
+BAD = Test.PHYSICALLY_POSSIBLE | UNSOUND | FAULTS
 """Failing one of these empties the value. Failing another makes it suspect: kept, unless strict."""
 
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from heliocore import limits
+from heliocore import limits, task16
 from heliolog._base.raw import COMPONENTS
 from heliolog._pipeline.flags import BAD, Test
 from heliolog._pipeline.series import Series
+
+_MEASURED_AS = {"tmin": "air_temperature", "tmax": "air_temperature"}
 
 
 def check_limits(series: Series) -> None:
@@ -19,6 +21,15 @@ def check_limits(series: Series) -> None:
             track.record(test, *limits.within(table[name], track.values, sun.normal, sun.mu))
 
 
+def check_sunny_sky(series: Series) -> None:
+    """The tests whose failures the diagnosis goes on to explain. They never count against global."""
+    sun = series.sun
+    ghi, dni, dhi = (track.without(BAD) for track in series.components)
+    geometry = sun.normal, sun.mu, sun.cos_zenith
+    series.tracks["dni"].record(Test.TRACKER_OFF, *task16.tracker_off(ghi, dni, *geometry))
+    series.tracks["dhi"].record(Test.BRIGHT_DIFFUSE, *task16.bright_diffuse(ghi, dhi, *geometry))
+
+
 def check_consistency(series: Series) -> None:
     """A value already known to be bad casts no suspicion on the others."""
     sun = series.sun
@@ -29,6 +40,11 @@ def check_consistency(series: Series) -> None:
     diffuse_ratio = limits.diffuse_ratio(ghi, dhi, sun.cos_zenith)
     for name in ("ghi", "dhi"):
         series.tracks[name].record(Test.DIFFUSE_RATIO, *diffuse_ratio)
+    kn_below_kt = task16.kn_below_kt(ghi, dni, sun.mu)
+    for name in ("ghi", "dni"):
+        series.tracks[name].record(Test.KN_BELOW_KT, *kn_below_kt)
+    series.tracks["dni"].record(Test.KN_LIMIT, *task16.kn_limit(ghi, dni, series.station.altitude))
+    series.tracks["ghi"].record(Test.KT_LIMIT, *task16.kt_limit(ghi, sun.normal, sun.mu))
 
 
 def mark_exclusions(series: Series) -> None:
@@ -41,7 +57,7 @@ def mark_exclusions(series: Series) -> None:
         for quantity, track in series.tracks.items():
             if entry.sensor in places:
                 track.record(Test.EXCLUDED, touched & (track.sensor == places[entry.sensor]), ~touched)
-            elif entry.sensor in (None, quantity):
+            elif entry.sensor in (None, _MEASURED_AS.get(quantity, quantity)):
                 track.record(Test.EXCLUDED, touched, ~touched)
         for name, track in series.references.items():
             if entry.sensor in (None, name):
@@ -49,6 +65,7 @@ def mark_exclusions(series: Series) -> None:
 
 
 def drop_failed(series: Series) -> None:
+    series.measured.update({name: series.tracks[name].values.copy() for name in COMPONENTS})
     for track in (*series.tracks.values(), *series.references.values()):
         track.values[track.failing(~Test(0) if series.strict else BAD)] = np.nan
         track.source *= np.isfinite(track.values)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from heliolog._base.raw import Block, LogEntry
 from heliolog._base.times import DAY
 from heliolog._config.stations import Station
-from heliolog._pipeline import components, geometry, qc, rings, sunshine, timing
+from heliolog._pipeline import components, corrections, faults, geometry, qc, rings, sunshine, timing
 from heliolog._pipeline.merge import merge
 from heliolog._pipeline.series import Series
 
@@ -13,9 +13,17 @@ VERSION = 1
 """Raise it with any change that alters a result: every stored sum then counts as stale."""
 
 STAGES: tuple[Callable[[Series], None], ...] = (
-    rings.apply_isotropic_factor,
     qc.mark_exclusions,
+    faults.find_gaps,
+    faults.find_stuck,
+    corrections.remove_night_offset,
+    corrections.apply_temperature_response,
+    rings.apply_isotropic_factor,
     qc.check_limits,
+    faults.find_impossible,
+    qc.check_sunny_sky,
+    faults.find_tracker_off,
+    faults.find_unshaded,
     qc.check_consistency,
     rings.apply_anisotropic_factor,
     qc.drop_failed,

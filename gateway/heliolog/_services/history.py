@@ -18,10 +18,11 @@ from heliolog._pipeline.columns import COLUMNS, Period, empty_table
 from heliolog._pipeline.fingerprint import fingerprints
 from heliolog._pipeline.months import monthly, whole_months
 from heliolog._pipeline.series import Finding, Series
+from heliolog._pipeline.signs import daily_signs
 from heliolog._pipeline.stages import derive
 from heliolog._pipeline.sums import summarise
 from heliolog._pipeline.timing import raw_windows
-from heliolog._store import log, raw, results, revisions
+from heliolog._store import log, raw, results, revisions, signs
 from heliolog._store.database import Connection, reading, writing
 
 BATCH_DAYS = 64  # small enough for the cache, large enough to hide numpy's overhead
@@ -74,6 +75,12 @@ class History:
     def findings(self, days: range = ALL_DAYS) -> list[Finding]:
         with self._current(days):
             return results.findings(self.results, self.name, self.station, days)
+
+    def evidence(self) -> tuple[list[Finding], Table]:
+        """Every day's findings and signs, from one snapshot."""
+        with self._current(ALL_DAYS):
+            found = results.findings(self.results, self.name, self.station, ALL_DAYS)
+            return found, signs.read(self.results, self.name)
 
     def log(self) -> list[LogEntry]:
         with reading(self.raw):
@@ -138,6 +145,7 @@ class History:
                 results.replace(*where, "hour", batch, sums.hour)
                 results.replace(*where, "day", batch, sums.day)
                 results.replace_findings(*where, batch, series.findings)
+                signs.replace(self.results, self.name, batch, daily_signs(series))
                 results.replace_fingerprints(self.results, self.name, batch, wanted)
                 months = whole_months(batch)
                 results.replace(

@@ -3,13 +3,15 @@
 from pathlib import Path
 
 from heliolog._base.raw import Block
-from heliolog._store import database, imports, log, records, revisions
+from heliolog._store import alerts, database, imports, log, records, revisions
 from heliolog._store.database import Connection, Migration
 
 FILE_NAME = "raw.sqlite"
 
 # A released migration never changes: append another.
-MIGRATIONS: list[Migration] = [(*records.SCHEMA, *imports.SCHEMA, *log.SCHEMA, *revisions.SCHEMA)]
+MIGRATIONS: list[Migration] = [
+    (*records.SCHEMA, *imports.SCHEMA, *log.SCHEMA, *alerts.SCHEMA, *revisions.SCHEMA)
+]
 
 
 def connect(folder: Path) -> Connection:

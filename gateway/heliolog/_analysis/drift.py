@@ -1,0 +1,94 @@
+"""The faults that show only over many days: a drifting closure, and a night offset."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from heliolog._analysis.episodes import Episode, sensor_of
+from heliolog._base.arrays import Bools, Floats, Ints, Table
+from heliolog._base.raw import COMPONENTS
+from heliolog._config.stations import Station
+
+_WEEK = 7
+_NIGHTS = 3
+_BASELINE_DAYS = 10
+_LEAST_ENERGY = 3  # MJ/m² of global, for a day's closure to count
+_LONGEST_BREAK = 30  # days
+
+
+def closure_episodes(station: Station, signs: Table) -> Iterator[Episode]:
+    """Sound instruments may differ by a few per cent for ever. A drift is a move away from that."""
+    counted = (signs["closure_ghi"] > _LEAST_ENERGY) & (signs["closure_bhi"] + signs["closure_dhi"] > 0)
+    days = signs["day"][counted]
+    ghi, bhi, dhi = (signs[f"closure_{name}"][counted] for name in ("ghi", "bhi", "dhi"))
+    error, limit = ghi / (bhi + dhi) - 1, station.qc.max_closure_drift
+    smooth, usual = _running_median(error, _WEEK), _baselines(station, days, error, 2 * limit)
+    drift = np.maximum(np.minimum(abs(smooth - usual), abs(smooth)), abs(smooth) - limit)
+    for rows in _spells(days, drift, limit, _WEEK):
+        worst = float(smooth[rows][np.argmax(abs(smooth[rows]))])
+        quantity = _culprit(days[rows], bhi[rows], dhi[rows], error[rows] - usual[rows])
+        yield _episode("closure-drift", station, quantity, days, rows, round(100 * worst, 1))
+
+
+def night_episodes(station: Station, signs: Table) -> Iterator[Episode]:
+    for quantity in COMPONENTS:
+        known = np.isfinite(signs[f"night_{quantity}"])
+        days, offset = signs["day"][known], signs[f"night_{quantity}"][known]
+        size = abs(_running_median(offset, _NIGHTS))
+        nights = min(_NIGHTS, len(days))
+        for rows in _spells(days, size, station.qc.max_night_offset, nights, release=0.8):
+            typical = round(float(np.median(offset[rows])), 1)
+            yield _episode("night-offset", station, quantity, days, rows, typical)
+
+
+def _episode(kind: str, station: Station, quantity: str, days: Ints, rows: slice, value: float) -> Episode:
+    start, end = station.midnight(int(days[rows][0])), station.midnight(int(days[rows][-1]) + 1)
+    sensor = sensor_of(station, quantity, end)
+    return Episode(kind, sensor, (quantity,), start, end, rows.stop == len(days), value)
+
+
+def _running_median(values: Floats, width: int) -> Floats:
+    """Centred. The first and last values take the median of the nearest whole window."""
+    if len(values) <= width:
+        return np.full(len(values), np.median(values) if len(values) else 0.0)
+    return np.pad(np.median(sliding_window_view(values, width), axis=1), width // 2, mode="edge")
+
+
+def _spells(days: Ints, size: Floats, limit: float, least: int, release: float = 0.5) -> Iterator[slice]:
+    """Runs in which `size` stays above a share of `limit`, and passes `limit` on at least `least` days."""
+    raised: Bools = size > release * limit
+    cuts = np.flatnonzero((raised[1:] != raised[:-1]) | (np.diff(days) > _LONGEST_BREAK)) + 1
+    for first, stop in zip([0, *cuts.tolist()], [*cuts.tolist(), len(days)], strict=True):
+        if np.count_nonzero(size[first:stop] > limit) >= max(least, 1):
+            yield slice(first, stop)
+
+
+def _baselines(station: Station, days: Ints, error: Floats, most: float) -> Floats:
+    """For each day, the closure of the first days after the latest calibration, if that was tolerable."""
+    calibrated = {
+        station.day_of(station.time(calibration.start) + 1)
+        for sensor in station.sensors.values()
+        for calibration in sensor.calibrations
+        if not sensor.reference
+    }
+    usual = np.zeros(len(days))
+    for part, errors in zip(
+        *(np.split(a, np.searchsorted(days, sorted(calibrated))) for a in (usual, error)), strict=True
+    ):
+        if len(errors) and abs(first := np.median(errors[:_BASELINE_DAYS])) < most:
+            part[:] = first
+    return usual
+
+
+def _culprit(days: Ints, bhi: Floats, dhi: Floats, change: Floats) -> str:
+    """Global's error shows under every sky, direct's on clear days and diffuse's on dull ones."""
+    beam, time = bhi / (bhi + dhi), (days - days[0]) / _WEEK
+    misfit = {}
+    for quantity, share in (("ghi", np.ones(len(days))), ("dni", beam), ("dhi", 1 - beam)):
+        design = np.stack([share, share * time], axis=1)
+        misfit[quantity] = np.sum((design @ np.linalg.lstsq(design, change)[0] - change) ** 2)
+    # Dirt and age only ever lower a reading, so the other explanations must fit much better.
+    for quantity in ("dni", "dhi") if change.mean() < 0 else ("ghi",):
+        misfit[quantity] *= 3
+    return min(misfit, key=lambda quantity: misfit[quantity])

@@ -1,0 +1,100 @@
+"""A fault from its first sign to its last, and the joining of each day's findings into one."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import get_args
+
+import numpy as np
+
+from heliolog._base.arrays import Floats, Table
+from heliolog._base.times import DAY
+from heliolog._config.qc import Kind
+from heliolog._config.stations import Station
+from heliolog._pipeline.series import Finding
+
+KINDS: tuple[str, ...] = get_args(Kind)
+SPOILING = ("tracker-off", "diffuse-unshaded", "ring-misaligned", "impossible", "stuck")
+"""The kinds whose intervals are kept out of sums."""
+
+_SHADES = ("diffuse-unshaded", "ring-misaligned")
+_LONGEST_SILENCE = 10 * DAY  # without evidence either way; after it, a fault is a new one
+
+
+@dataclass(frozen=True)
+class Episode:
+    """Over (start, end].
+
+    `value` is, for clock-shift, the seconds to add to the stamps; for closure-drift, the per cent by which
+    global exceeds the sum of its components; for night-offset, W/m².
+    """
+
+    kind: str
+    sensor: str | None  # None is the whole station
+    quantities: tuple[str, ...]
+    start: int
+    end: int
+    ongoing: bool  # nothing has shown a recovery since
+    value: float | None = None
+
+    def overlaps(self, start: int, end: int) -> bool:
+        return self.start < end and self.end > start
+
+
+def quantity_of(station: Station, sensor: str) -> str:
+    return station.sensors[sensor].quantity if sensor in station.sensors else sensor
+
+
+def sensor_of(station: Station, quantity: str, time: int) -> str:
+    """The first sensor that measured a quantity at a time; the quantity, where none is listed."""
+    for name, sensor in station.sensors.items():
+        if sensor.quantity == quantity and not sensor.reference and time <= station.service(sensor)[1]:
+            return name
+    return quantity
+
+
+def join(station: Station, findings: Iterable[Finding], signs: Table) -> list[Episode]:
+    """Findings of one kind and sensor are one episode, unless the instrument was seen to work in between."""
+    groups: dict[tuple[str, str], list[Finding]] = {}
+    for finding in sorted(findings, key=lambda each: each.start):
+        if finding.kind in SPOILING:
+            groups.setdefault((finding.kind, finding.sensor), []).append(finding)
+    episodes = [episode for group in groups.values() for episode in _joined(station, group, signs)]
+
+    # A tracker is one instrument, though it spoils two sensors.
+    shades = [each for each in episodes if each.kind == "tracker-off" and each.quantities == ("dhi",)]
+    return [
+        replace(each, quantities=("dni", "dhi"))
+        if each.kind == "tracker-off" and any(shade.overlaps(each.start, each.end) for shade in shades)
+        else each
+        for each in episodes
+        if not (each.kind == "tracker-off" and each.quantities == ("dhi",))
+    ]
+
+
+def _joined(station: Station, findings: list[Finding], signs: Table) -> Iterator[Episode]:
+    kind, sensor = findings[0].kind, findings[0].sensor
+    quantity = quantity_of(station, sensor)
+    proofs = _proofs(station, findings, signs, quantity)
+    ends = [finding.end for finding in findings]
+    recoveries = np.append(proofs, np.inf)[np.searchsorted(proofs, ends, "right")].tolist()
+    newest = signs["last_any"].max(initial=0)
+    start = findings[0].start
+    for end, recovery, following in zip(ends, recoveries, [*findings[1:], None], strict=True):
+        if following and following.start < min(recovery, end + _LONGEST_SILENCE):
+            continue
+        ongoing = not following and recovery == np.inf and newest < end + _LONGEST_SILENCE
+        yield Episode(kind, sensor, (quantity,), start, end, bool(ongoing))
+        start = following.start if following else end
+
+
+def _proofs(station: Station, findings: list[Finding], signs: Table, quantity: str) -> Floats:
+    kind = findings[0].kind
+    if kind in _SHADES:
+        # A ring that is a little off leaks at the same hours of each day, so it takes a whole good day.
+        whole = ~np.isin(signs["day"], [station.day_of(finding.end) for finding in findings])
+        whole &= (signs["day"] + 1) * DAY - station.offset <= signs["last_any"].max(initial=0)
+        proofs = signs["sound_shade"][whole]
+    else:
+        proofs = signs["sound_tracker" if kind == "tracker-off" else f"sound_{quantity}"]
+    known: Floats = proofs[np.isfinite(proofs)]
+    return known

@@ -1,0 +1,45 @@
+"""Holes between a day's first value and its last. Those that reach midnight are found from the signs."""
+
+import numpy as np
+
+from heliolog._base.arrays import Bools, Floats, Ints
+from heliolog._base.raw import COMPONENTS
+from heliolog._base.times import DAY
+from heliolog._config.stations import Station
+from heliolog._pipeline import geometry
+from heliolog._pipeline.faults import spells
+from heliolog._pipeline.flags import Test
+from heliolog._pipeline.series import Finding, Series, Track
+
+_LEAST_LOSS = 2e6  # J/m² of extraterrestrial: half an hour at noon, or the first two hours of a day
+
+
+def present(track: Track, values: Floats) -> Bools:
+    """An exclusion accounts for a missing value."""
+    sampled = np.isfinite(values) & ~track.failing(Test.CHANNEL_STATUS | Test.TOO_FEW_SAMPLES)
+    return sampled | track.failing(Test.EXCLUDED)
+
+
+def costly(station: Station, start: Ints, end: Ints) -> Bools:
+    """Which holes lose enough daylight to be worth a finding."""
+    duration = np.clip(end - start, 1, DAY)
+    first, last = (geometry.over_intervals(station, at, duration).extra for at in (start + duration, end))
+    lost: Bools = np.maximum(first, last) * (end - start) >= _LEAST_LOSS
+    return lost
+
+
+def find_gaps(series: Series) -> None:
+    if "gap" in series.station.qc.ignore:
+        return
+    unbroken = (series.end[1:] - series.duration[1:] == series.end[:-1]).all()
+    for name in COMPONENTS:
+        track = series.tracks[name]
+        rows = np.flatnonzero(present(track, track.values))
+        if not len(rows) or (unbroken and len(rows) == len(series.end)):
+            continue
+        before, after = rows[:-1], rows[1:]
+        start, end = series.end[before], (series.end - series.duration)[after]
+        holes = np.flatnonzero((end > start) & (series.day[before] == series.day[after]))
+        for hole in holes[costly(series.station, start[holes], end[holes])].tolist():
+            sensor = spells.blamed(series, name, before[hole])
+            series.findings.append(Finding("gap", sensor, int(start[hole]), int(end[hole])))

@@ -1,0 +1,108 @@
+"""Sun on the diffuse sensor: a shade that is off it, or a ring that was not moved in time.
+
+It is judged on the means of each hour, so that every interval length behaves alike and the sensors'
+different response times do not matter.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heliocore.limits import COS_75
+from heliolog._base.arrays import Bools, Floats, Ints, ratio
+from heliolog._base.times import HOUR
+from heliolog._pipeline.faults import spells
+from heliolog._pipeline.flags import BAD, Test
+from heliolog._pipeline.series import Series
+
+_ENOUGH_SECONDS = 1500
+
+# Shares of global, by which the sum of diffuse and direct exceeds it.
+_LEAK = 0.06  # over the day's best hour: a dirty or ill-calibrated global is off by the same share all day
+_GROSS_LEAK = 0.15
+_LEAK_RATIO = 1.3  # of diffuse to global minus direct
+
+# Shares of the extraterrestrial.
+_SOME_BEAM = 0.05
+_FULL_BEAM = 0.3
+_LEAST_DIFFUSE = 0.03  # less than clean air scatters: the global is too low to be believed
+_MOST_LIGHT = 0.92  # more than an hour of any sky brings
+
+
+@dataclass(frozen=True)
+class _Hours:
+    """Mean W/m² over the usable part of each hour. `bhi` is NaN without a pyrheliometer."""
+
+    day: Ints
+    long: Bools
+    ghi: Floats
+    bhi: Floats
+    dhi: Floats
+    extra: Floats
+
+
+def find_unshaded(series: Series) -> None:
+    diffuse, sun, ignored = series.tracks["dhi"], series.sun, series.station.qc.ignore
+    ghi, bhi = series.tracks["ghi"].without(BAD), series.tracks["dni"].without(BAD) * sun.mu
+    # In full sun a diffuse sensor passes its own physical limit, and this is the better name for that.
+    dhi = diffuse.without(BAD & ~Test.PHYSICALLY_POSSIBLE)
+    watched = np.where(
+        diffuse.behind_ring, "ring-misaligned" not in ignored, "diffuse-unshaded" not in ignored
+    ) & np.isfinite(dhi)
+    # With a lower sun, the BSRN itself allows closure to be off by 15 %.
+    usable = watched & (sun.mu > COS_75) & np.isfinite(ghi)
+    rows = np.flatnonzero(usable)
+    if not len(rows):
+        return
+    first = spells.starts((series.end[rows] - 1 + series.station.offset) // HOUR)
+    hours = _hours(series, rows, np.flatnonzero(first), ghi, bhi, dhi)
+    leaking, shaded = _judge(hours, series.station.qc.sunny_kt)
+
+    off = np.zeros(len(dhi), bool)
+    if leaking.any():
+        hour = np.cumsum(first) - 1
+        evidence, sound = off.copy(), off.copy()
+        evidence[rows], sound[rows] = leaking[hour], shaded[hour]
+        # The leak may have begun in the last minutes of a good hour.
+        sound &= ~(dhi + bhi - ghi > _GROSS_LEAK * ghi) & (dhi < 0.9 * ghi)
+        off = (spells.total(spells.stretches(series, sound), evidence) > 0) & ~sound & watched & (sun.mu > 0)
+        spells.report(series, "ring-misaligned", "dhi", off & diffuse.behind_ring)
+        spells.report(series, "diffuse-unshaded", "dhi", off & ~diffuse.behind_ring)
+    diffuse.record(Test.SHADE_FAULT, usable | off, ~off)
+
+
+def _hours(series: Series, rows: Ints, firsts: Ints, ghi: Floats, bhi: Floats, dhi: Floats) -> _Hours:
+    duration = series.duration[rows].astype(float)
+    # An hour is compared over the rows that have a direct value, if most of it does.
+    direct = np.isfinite(bhi[rows])
+    if direct.any() and not direct.all():
+        mostly = np.add.reduceat(duration * direct, firsts) >= _ENOUGH_SECONDS
+        duration *= direct | ~np.repeat(mostly, np.diff(firsts, append=len(rows)))
+    seconds = np.add.reduceat(duration, firsts)
+
+    def mean(values: Floats) -> Floats:
+        return np.add.reduceat(np.where(duration > 0, values[rows], 0) * duration, firsts) / seconds
+
+    means = map(mean, (ghi, bhi, dhi, series.sun.extra))
+    return _Hours(series.day[rows[firsts]], seconds >= _ENOUGH_SECONDS, *means)
+
+
+def _judge(hours: _Hours, sunny_kt: float) -> tuple[Bools, Bools]:
+    """The hours that show a leak, and those that show the shade in place."""
+    ghi, bhi, dhi, extra = hours.ghi, hours.bhi, hours.dhi, hours.extra
+    excess = ratio(dhi + bhi - ghi, ghi)
+    new_day = spells.starts(hours.day)
+    best = np.fmin.reduceat(np.where(hours.long & (ghi > 50), excess, np.nan), np.flatnonzero(new_day))
+    beyond = excess - best[np.cumsum(new_day) - 1]
+    implied = ghi - bhi
+    leak = (np.minimum(excess, beyond) > _LEAK) & (dhi > _LEAK_RATIO * implied)
+    leak &= implied > _LEAST_DIFFUSE * extra
+    leak |= (excess > _GROSS_LEAK) & (dhi + bhi > _MOST_LIGHT * extra)
+    leak &= bhi > _SOME_BEAM * extra
+    in_place = (bhi > _FULL_BEAM * extra) & (np.minimum(excess, beyond) < _LEAK / 2) & (excess < _GROSS_LEAK)
+
+    # With no pyrheliometer, all there is to go on is that a clear hour has little diffuse.
+    alone, kt, kd = np.isnan(bhi), ghi / extra, ratio(dhi, ghi)
+    leak |= alone & (kt > sunny_kt) & (kd > np.maximum(1 - 2.5 * (kt - sunny_kt), 0.65))
+    in_place |= alone & (kd < 0.4)
+    return leak & hours.long, in_place & ~leak

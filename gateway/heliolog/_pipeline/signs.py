@@ -1,0 +1,87 @@
+"""A few numbers for each day, from which the faults that span days are found. NaN is unknown."""
+
+import numpy as np
+
+from heliocore.limits import COS_75
+from heliocore.solar import SUNSHINE_THRESHOLD
+from heliolog._base.arrays import Bools, Floats, Table, select
+from heliolog._base.raw import COMPONENTS
+from heliolog._base.times import HOUR
+from heliolog._pipeline import daylight
+from heliolog._pipeline.corrections import night_mean
+from heliolog._pipeline.faults.gaps import present
+from heliolog._pipeline.flags import FAULTS, UNSOUND, Source, Test
+from heliolog._pipeline.series import Series
+
+COLUMNS = (
+    "day",
+    *("late", "longer"),  # of the daylight
+    *("closure_ghi", "closure_bhi", "closure_dhi"),  # MJ/m², over the same well-lit intervals
+    *(f"night_{name}" for name in COMPONENTS),  # mean W/m²
+    *(f"{edge}_{name}" for name in ("any", *COMPONENTS) for edge in ("first", "last")),  # of the values
+    *(f"sound_{name}" for name in (*COMPONENTS, "tracker", "shade")),  # when it had shown that it works
+)
+
+_NO_SKY = 2200  # W/m²: impossible at any time of day, so no clock explains it
+_PROOF_SECONDS = 2 * HOUR  # a parked tracker sees the sun go by, and can put it into two hourly means
+
+
+def daily_signs(series: Series) -> Table:
+    """For the days that have intervals."""
+    table: Table = {"day": np.arange(series.days.start, series.days.stop)}
+    sound = {
+        name: np.where(series.tracks[name].failing(UNSOUND), np.nan, series.measured[name])
+        for name in COMPONENTS
+    }
+    table["late"], table["longer"] = _timing(series, sound)
+    measured = {name: series.tracks[name].source == Source.MEASURED for name in COMPONENTS}
+
+    closed = measured["ghi"] & measured["dni"] & measured["dhi"] & (series.sun.mu > COS_75)
+    for name, values in (("ghi", sound["ghi"]), ("bhi", series.bhi), ("dhi", sound["dhi"])):
+        table[f"closure_{name}"] = _sum(series, closed, values * series.duration / 1e6)
+    table["first_any"], table["last_any"] = _extent(series, np.ones(len(series.end), bool))
+    for name in COMPONENTS:
+        track = series.tracks[name]
+        table[f"night_{name}"] = night_mean(series, sound[name], ~track.failing(Test.IMPOSSIBLE_SPELL))
+        table[f"first_{name}"], table[f"last_{name}"] = _extent(series, present(track, series.measured[name]))
+        table[f"sound_{name}"] = _proven(series, measured[name] & (series.sun.mu > 0), track.failing(FAULTS))
+
+    _, direct, diffuse = series.components
+    beam = measured["dni"] & (direct.values > SUNSHINE_THRESHOLD)
+    table["sound_tracker"] = _proven(series, beam, direct.failing(Test.TRACKER_FAULT))
+    shaded = measured["dhi"] & (sound["dhi"] < 0.6 * sound["ghi"]) & (series.sun.mu > COS_75)
+    table["sound_shade"] = _proven(series, shaded, diffuse.failing(Test.SHADE_FAULT))
+    return select({name: table[name] for name in COLUMNS}, np.isfinite(table["last_any"]))
+
+
+def _timing(series: Series, sound: dict[str, Floats]) -> tuple[Floats, Floats]:
+    """By global, or on a day without it by diffuse."""
+    has_global = _sum(series, sound["ghi"] > 0, np.ones(len(series.end))) > 0
+    light = np.where(has_global[series.day], sound["ghi"], sound["dhi"])
+    light[_sum(series, light > _NO_SKY, light)[series.day] > 0] = np.nan
+    return daylight.timing(
+        series.station, series.days, series.day, series.sun.hour_angle, series.duration, light
+    )
+
+
+def _sum(series: Series, rows: Bools, amounts: Floats) -> Floats:
+    return np.bincount(series.day[rows], amounts[rows], len(series.days)).astype(float)
+
+
+def _extent(series: Series, chosen: Bools) -> tuple[Floats, Floats]:
+    """Each day's start of the first chosen row, and end of the last."""
+    rows = np.flatnonzero(chosen)
+    bounds = np.searchsorted(series.day[rows], np.arange(len(series.days) + 1))
+    some = bounds[1:] > bounds[:-1]
+    first, last = np.full((2, len(series.days)), np.nan)
+    heads, tails = rows[bounds[:-1][some]], rows[bounds[1:][some] - 1]
+    first[some], last[some] = series.end[heads] - series.duration[heads], series.end[tails]
+    return first, last
+
+
+def _proven(series: Series, good: Bools, faulty: Bools) -> Floats:
+    """The end of each day's last good row, if enough of them follow the day's last faulty one."""
+    if faulty.any():
+        good = good & ~(series.end <= _extent(series, faulty)[1][series.day])
+    seconds = _sum(series, good, series.duration.astype(float))
+    return np.where(seconds > _PROOF_SECONDS, _extent(series, good)[1], np.nan)
