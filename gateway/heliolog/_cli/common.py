@@ -13,7 +13,7 @@ from heliolog._base.errors import InputError
 from heliolog._base.times import days_between
 
 
-def _date(text: str) -> date:
+def parse_date(text: str) -> date:
     try:
         return date.fromisoformat(text)
     except ValueError:
@@ -24,10 +24,10 @@ StationOption = Annotated[
     str | None, typer.Option("--station", metavar="ID", help="May be left out when there is one station.")
 ]
 FromOption = Annotated[
-    date | None, typer.Option("--from", parser=_date, metavar="DATE", help="The first local date.")
+    date | None, typer.Option("--from", parser=parse_date, metavar="DATE", help="The first local date.")
 ]
 ToOption = Annotated[
-    date | None, typer.Option("--to", parser=_date, metavar="DATE", help="The last local date, included.")
+    date | None, typer.Option("--to", parser=parse_date, metavar="DATE", help="The last local date, included.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

@@ -1,0 +1,47 @@
+"""Applies a model to samples, and completes what it gives to global, direct and diffuse."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heliolog._analysis.model import Model
+from heliolog._analysis.samples import Samples, screen
+from heliolog._base.arrays import Table
+
+UNITS = {"mj": ("MJ/m²", 1.0), "kwh": ("kWh/m²", 1 / 3.6), "cal": ("cal/cm²", 1 / 0.041868)}
+"""With each one's size against MJ/m². The calorie is the international table's, as FAO-56 has it."""
+
+ENERGIES = ("ghi", "dni", "dhi", "bhi", "extra")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    table: Table  # the label, ENERGIES, kt, and the model behind each; a row for every sample
+    left_out: dict[str, int]
+    doubtful: int  # rows estimated outside the model's range
+
+
+def estimate(model: Model, samples: Samples, separation: Model) -> Estimate:
+    """`separation` splits the global of a model that gives nothing else."""
+    usable, left_out = screen(samples, model.inputs, fitting=False)
+    doubtful = int(np.count_nonzero(model.doubtful(samples) & usable))
+    if clearness := model.equation("global"):
+        samples = samples.with_columns(kt=clearness(samples), ghi=model.predict(samples, "global"))
+    splitter = model if model.equation("direct") else separation
+    ghi = np.where(usable, samples["ghi"], np.nan)
+    # No more can come straight from the sun than it sends, which also makes the night's direct zero.
+    bhi = np.minimum(splitter.direct_fraction(samples) * ghi, samples["extra"])
+
+    label = next(iter(samples.columns))
+    table: Table = {label: samples.columns[label], "ghi": ghi, "dni": bhi / samples["beam_mu"]}
+    table |= {"dhi": ghi - bhi, "bhi": bhi, "extra": samples["extra"]}
+    table["kt"] = np.where(usable & (samples["extra"] > 0), samples["kt"], np.nan)
+    chain = "+".join(dict.fromkeys([model.name, splitter.name]))
+    for name in ("ghi", "dni", "dhi", "bhi"):
+        maker = chain if name != "ghi" else model.name if clearness else ""
+        table[f"{name}_model"] = np.where(np.isnan(table[name]), "", maker)
+    return Estimate(table, left_out, doubtful)
+
+
+def in_units(table: Table, units: str) -> Table:
+    return table | {name: table[name] * UNITS[units][1] for name in ENERGIES}

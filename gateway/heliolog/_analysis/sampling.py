@@ -1,0 +1,185 @@
+"""From the pipeline's results to the samples of hours, days and months."""
+
+from collections.abc import Sequence
+from math import pi
+
+import numpy as np
+
+from heliocore import models, solar
+from heliocore.solar import RADIANS
+from heliolog._analysis.samples import IMPOSSIBLE, Samples
+from heliolog._base.arrays import Bools, Floats, Ints, Table, ratio
+from heliolog._base.raw import Block
+from heliolog._base.times import DAY, HOUR
+from heliolog._config.stations import Station
+from heliolog._pipeline import geometry, qc
+from heliolog._pipeline.columns import COLUMNS, Period, dtype_of
+from heliolog._pipeline.flags import SunshineMethod
+from heliolog._pipeline.intervals import STEP
+from heliolog._pipeline.months import monthly
+from heliolog._pipeline.series import Series
+from heliolog._pipeline.spans import Overlap, Spans, trimmed
+from heliolog._pipeline.stages import assemble
+
+ENERGY = 1e-6  # MJ/m² in a second of 1 W/m²
+
+# Sunshine inferred from global would only give back the rule that inferred it.
+_OBSERVED_SUNSHINE = (SunshineMethod.RECORDED, SunshineMethod.COUNTED, SunshineMethod.DNI)
+
+
+def grid(series: Series, step: int) -> Spans:
+    """The series' days, cut evenly."""
+    start, end = series.station.midnight(series.days.start), series.station.midnight(series.days.stop)
+    edges = np.arange(start, end + 1, step)
+    return Spans(edges[:-1], edges[1:])
+
+
+def blank_table(period: Period, rows: int) -> Table:
+    """Rows in which nothing was measured."""
+    table = {name: np.zeros(rows, dtype_of(name)) for name in COLUMNS[period]}
+    for name, column in table.items():
+        if column.dtype.kind == "f" and not name.endswith("_coverage"):
+            column[:] = np.nan
+    return table
+
+
+def hours(series: Series, hour: Table) -> Samples:
+    """A sample for each row of the series' table of hours."""
+    ends = grid(series, HOUR).end
+    rows = np.searchsorted(ends, hour["time"])
+    ghi = np.full(len(ends), np.nan)
+    ghi[rows] = hour["ghi"]
+    return every_hour(series, ghi).select(rows).with_columns(dhi=hour["dhi"])
+
+
+def every_hour(series: Series, ghi: Floats) -> Samples:
+    """The predictors for all 24 hours of each day, from their sums of global. None looks past midnight."""
+    spans = grid(series, HOUR)
+    sun = geometry.over_intervals(series.station, spans.end, spans.duration)
+    floored_mu, extra = np.maximum(sun.mu, models.LOWEST_MU), sun.extra * HOUR * ENERGY
+    kt = ghi / (sun.normal * floored_mu * HOUR * ENERGY)
+    lit = np.isfinite(kt) & (sun.mu > models.LOWEST_MU)
+
+    by_day = np.pad(np.where(lit, kt, np.nan).reshape(-1, 24), ((0, 0), (1, 1)), constant_values=np.nan)
+    neighbours = _mean(np.stack([by_day[:, :-2].ravel(), by_day[:, 2:].ravel()], axis=1))
+    daily_kt = ratio(*(np.where(lit, each, 0).reshape(-1, 24).sum(axis=1) for each in (ghi, extra))).repeat(
+        24
+    )
+    variability, roughness = _within_hours(series)
+    columns = {
+        "time": spans.end,
+        "day": np.arange(series.days.start, series.days.stop).repeat(24),
+        "extra": extra,
+        "ghi": ghi,
+        "kt": kt,
+        "mu": sun.mu,
+        "beam_mu": floored_mu,
+        "elevation": np.asin(np.minimum(sun.mu, 1)) / RADIANS,
+        "solar_time": solar.wrap(sun.hour_angle, np) * 12 / pi,
+        "daily_kt": np.where(np.isnan(daily_kt), kt, daily_kt),
+        "persistence": np.where(np.isnan(neighbours), kt, neighbours),
+        "variability": variability,
+        "kt_variability": kt * variability,
+        "roughness": roughness,
+    }
+    return Samples("hour", columns)
+
+
+def _within_hours(series: Series) -> tuple[Floats, Floats]:
+    """The deviation of an hour's 5-minute Kt, and the root of its mean step. Missing for coarser data.
+
+    Finer data is averaged first, so that a fit made on 1-minute files serves a node's records too.
+    """
+    overlap = Overlap(trimmed(series.end - series.duration, series.end), grid(series, STEP))
+    ghi = np.where(series.duration <= STEP, series.tracks["ghi"].values, np.nan)
+    ghi, extra, mu = (
+        overlap.mean(each, series.station.qc.min_coverage) for each in (ghi, series.sun.extra, series.sun.mu)
+    )
+    kt = np.where(mu > models.LOWEST_MU, ratio(ghi, extra), np.nan).reshape(-1, HOUR // STEP)
+    spread = np.sqrt(_mean((kt - _mean(kt)[:, None]) ** 2))
+    steps = np.sqrt(_mean(abs(np.diff(kt))))
+    fine = np.isfinite(ghi).reshape(kt.shape).any(axis=1)
+    return np.where(fine, np.nan_to_num(spread), np.nan), np.where(fine, np.nan_to_num(steps), np.nan)
+
+
+def _mean(rows: Floats) -> Floats:
+    return ratio(np.nansum(rows, axis=1), np.isfinite(rows).sum(axis=1))
+
+
+def with_impossible_records(day: Table, series: Series, blocks: Sequence[Block]) -> Table:
+    """Puts back the daily records that the pipeline emptied as impossible, so that they can be counted."""
+    daily = assemble(series.station, series.days, [each for each in blocks if each.step >= DAY], series.log)
+    qc.mark_exclusions(daily)
+    qc.drop_failed(daily)
+
+    def recorded(quantity: str, scale: float) -> Floats:
+        values = np.full(len(series.days), np.nan)
+        values[daily.day] = daily.tracks[quantity].values * scale
+        return values[day["date"].astype(np.int64) - series.days.start]
+
+    ghi, sunshine = recorded("ghi", DAY * ENERGY), recorded("sunshine", DAY / HOUR)
+    wrong_ghi = np.isnan(day["ghi"]) & ((ghi < 0) | (ghi > day["extra"]))
+    lost = np.isfinite(sunshine) & ~np.isin(day["sunshine_method"], _OBSERVED_SUNSHINE)
+    wrong_sunshine = lost & ((sunshine < 0) | (sunshine > day["day_length"]))
+    return day | {
+        "ghi": np.where(wrong_ghi, ghi, day["ghi"]),
+        "sunshine": np.where(wrong_sunshine, sunshine, day["sunshine"]),
+        "sunshine_method": np.where(wrong_sunshine, SunshineMethod.RECORDED, day["sunshine_method"]),
+    }
+
+
+def days(station: Station, day: Table) -> Samples:
+    numbers = day["date"].astype(np.int64)
+    return Samples("day", {"date": day["date"], "day": numbers} | _whole_days(station, day, numbers))
+
+
+def months(station: Station, day: Table) -> Samples:
+    """Means over the days whose values are possible."""
+    daily = days(station, day)
+
+    def believed(name: str, column: str) -> Floats:
+        wrong: Bools = np.isnan(daily[column])
+        for rule in IMPOSSIBLE.values():
+            if rule.column == column:
+                wrong |= rule.breaks(daily) & (daily["extra"] > 0)
+        return np.where(wrong, np.nan, day[name])
+
+    sunshine = believed("sunshine", "sunshine_ratio")
+    month = monthly(
+        station,
+        day
+        | {"ghi": believed("ghi", "kt"), "dhi": believed("dhi", "dhi"), "sunshine": sunshine}
+        | {"sunshine_method": day["sunshine_method"] * np.isfinite(sunshine)},
+    )
+    return of_months(station, month)
+
+
+def of_months(station: Station, month: Table) -> Samples:
+    first = month["month"].astype("datetime64[D]").astype(np.int64)
+    return Samples("month", {"month": month["month"], "day": first} | _whole_days(station, month, first + 14))
+
+
+def _whole_days(station: Station, table: Table, middle: Ints) -> Table:
+    sunshine = np.where(np.isin(table["sunshine_method"], _OBSERVED_SUNSHINE), table["sunshine"], np.nan)
+    # In the polar night any sunshine at all is longer than the day.
+    sunshine_ratio = sunshine / np.maximum(table["day_length"], 1e-3)
+    return {
+        "extra": table["extra"],
+        "ghi": table["ghi"],
+        "dhi": table["dhi"],
+        "kt": ratio(table["ghi"], table["extra"]),
+        "sunshine": sunshine,
+        "sunshine_ratio": sunshine_ratio,
+        "approximate_sunshine": table["sunshine_method"] == SunshineMethod.DNI,
+        "temperature_range": table["tmax"] - table["tmin"],
+        "beam_mu": _beam_mu(station, middle),
+    }
+
+
+def _beam_mu(station: Station, days: Ints) -> Floats:
+    """A day's direct on the horizontal over its direct normal, if the beam has a clear day's shape."""
+    latitude, declination = station.latitude * RADIANS, geometry.over_days(station, days).declination[:, None]
+    angles = solar.sunset_angle(latitude, declination, np) * (np.arange(12) + 0.5) / 12
+    mu = np.maximum(solar.cos_zenith(latitude, declination, angles, np), models.LOWEST_MU)
+    mean: Floats = np.average(mu, axis=1, weights=models.clear_beam(mu, np))
+    return mean
