@@ -27,6 +27,7 @@ class Reading:
     sensor: str | None = None
     channel: int | None = None
     ring_corrected: bool = False  # diffuse that must not get the sensor's ring factors
+    sunshine_method: int = 0  # where a file says how its sunshine was found; else it is a recorder's
 
     # What only a node knows.
     minimum: Floats | None = None

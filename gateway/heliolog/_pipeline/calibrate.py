@@ -40,7 +40,8 @@ def calibrate(block: Block, station: Station) -> list[Trace]:
                     traces += _traces(block, reading, rows, station, place)
     for reading, free in zip(block.readings, unclaimed, strict=True):
         if reading.quantity and not (reading.sensor or reading.microvolts) and free.any():
-            source = SunshineMethod.RECORDED if reading.quantity == "sunshine" else Source.MEASURED
+            method = reading.sunshine_method or SunshineMethod.RECORDED
+            source = method if reading.quantity == "sunshine" else Source.MEASURED
             traces.append(Trace(reading.quantity, Track.of(np.where(free, reading.values, np.nan), source)))
     return traces
 

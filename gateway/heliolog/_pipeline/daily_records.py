@@ -9,7 +9,7 @@ from heliolog._base.raw import COMPONENTS, Block
 from heliolog._base.times import DAY, HOUR
 from heliolog._pipeline import qc, rings
 from heliolog._pipeline.columns import AIR
-from heliolog._pipeline.flags import Source, SunshineMethod, Test
+from heliolog._pipeline.flags import Source, Test
 from heliolog._pipeline.series import Series
 from heliolog._pipeline.stages import assemble
 
@@ -45,7 +45,7 @@ def add_daily_records(table: Table, series: Series, blocks: Sequence[Block]) -> 
     sunshine = values("sunshine") * DAY / HOUR
     possible = (sunshine >= 0) & (sunshine <= table["day_length"] + _SUNSHINE_SLACK)
     table["sunshine"][possible] = sunshine[possible]
-    table["sunshine_method"][possible] = SunshineMethod.RECORDED
+    table["sunshine_method"][possible] = daily.tracks["sunshine"].source[possible[daily.day]]
     for name in ("tmin", "tmax"):
         table[name] = np.where(np.isnan(values(name)), table[name], values(name))
     for name in AIR:

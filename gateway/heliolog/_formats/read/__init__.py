@@ -1,0 +1,8 @@
+"""Reading logger files, network files and plain tables. `reader.read_sheet` shows the steps in order."""
+
+from heliolog._formats.read.files import read_file
+from heliolog._formats.read.options import Options
+from heliolog._formats.read.plain import PlainTable, read_table
+from heliolog._formats.read.reader import Result
+
+__all__ = ["Options", "PlainTable", "Result", "read_file", "read_table"]

@@ -1,0 +1,163 @@
+"""Goes through a sheet's rows once. Whatever is left out is counted, and what may be misread is an error."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from heliolog._base.arrays import Bools, Floats
+from heliolog._base.errors import InputError
+from heliolog._base.text import counted, fold
+from heliolog._formats.read.clock import Clock
+from heliolog._formats.read.layout import Layout, Pick
+from heliolog._formats.read.numbers import NumberColumn, is_number, proven_marks
+from heliolog._formats.read.options import Options
+from heliolog._formats.read.sheet import NotMeasurements, Rows
+
+_SUMMARY_ROW = re.compile(r"\W*(sub)?(tota|soma|sum|media|mean|average|avg|max|min|desvio|std)")
+
+
+@dataclass
+class _Tally:
+    """Rows of one kind."""
+
+    count: int = 0
+    first: str = ""
+
+    def add(self, rows: Rows, place: int, count: int = 1) -> None:
+        self.first = self.first or f"line {rows.lines[place]}: {' '.join(rows.row(place))[:50]!r}"
+        self.count += count
+
+
+@dataclass
+class Collector:
+    layout: Layout
+    options: Options
+    picks: Sequence[Pick]
+    clock: Clock | None
+    separator: str | None
+    _short: _Tally = field(default_factory=_Tally)
+    _skipped: _Tally = field(default_factory=_Tally)
+
+    def run(self, tick: Callable[[], None]) -> dict[int, Floats]:
+        """The values of each pick, by its place; those of the column of durations under -1."""
+        layout, missing = self.layout, (*self.layout.missing, *self.options.missing)
+        wanted = dict(enumerate(self.picks)) | (
+            {} if layout.duration is None else {-1: Pick("", layout.duration)}
+        )
+        columns = {key: NumberColumn(layout.fields[pick.index].name, missing) for key, pick in wanted.items()}
+        total = 0
+        for rows in self._whole_rows():
+            readable = self.clock.add(rows) if self.clock else self._untimed(rows)
+            for place in np.flatnonzero(~readable).tolist():
+                self._leave_out(rows, place)
+            rows = rows.select(readable)
+            self._check_widths(rows)
+            for key, pick in wanted.items():
+                columns[key].add(_cells(rows, pick), rows.lines)
+            total += len(rows)
+            tick()
+        if not total:
+            raise NotMeasurements("it has no rows of values under its heading; check that it was saved whole")
+        self._report()
+        marks = set().union(*(column.decimal_marks for column in columns.values()))
+        marks = marks or proven_marks("\n".join(cell for row in layout.sample for cell in row[:100]))
+        return {
+            key: each.finish(self.options.decimal, marks, self.separator) for key, each in columns.items()
+        }
+
+    def _whole_rows(self) -> Iterator[Rows]:
+        """All but a last line that was cut short, whose last value may have lost digits."""
+        held, full, regular = None, 0, True
+        for rows in self.layout.rows:
+            if len(rows):
+                if held:
+                    regular &= bool((held.widths >= full).all())
+                    yield held
+                held, full = rows, full or self._full_width(rows)
+        if not held:
+            return
+        regular &= bool((held.widths[:-1] >= full).all())
+        if self.layout.ragged and len(held) > 1:
+            full, regular = int(held.widths[-2]), False
+        if self.separator and held.widths[-1] < full and (held.unfinished or regular):
+            if re.search(r"\d", "".join(held.row(-1))):
+                self.layout.warnings.append(f"line {held.lines[-1]}, the last, is cut short and was left out")
+            held = held.select(slice(-1))
+        yield held
+
+    def _full_width(self, rows: Rows) -> int:
+        return min(len(self.layout.fields), int(rows.widths.max()))
+
+    def _untimed(self, rows: Rows) -> Bools:
+        cells = (rows.row(place) for place in range(len(rows)))
+        return np.fromiter(
+            (any(map(is_number, row)) and not _SUMMARY_ROW.match(fold(row[0])) for row in cells), bool
+        )
+
+    def _leave_out(self, rows: Rows, place: int) -> None:
+        """A row without a readable time: a note, a repeated heading, a row of totals, or a fault."""
+        row, line = rows.row(place), rows.lines[place]
+        if not row or row in self.layout.headings:
+            return
+        if any(row[0] == heading[0] != "" and len(row) > 1 for heading in self.layout.headings) or (
+            self.layout.headings and len(set(row) & set(self.layout.headings[0]) - {""}) > 1
+        ):
+            raise InputError(f"line {line} starts a table with other columns or units; split the file there")
+        valued = any(is_number(row[pick.index]) for pick in self.picks if row[pick.index :])
+        remark = row[0].startswith("#") or row[0].upper() == "TOA5"
+        remark |= any(_SUMMARY_ROW.match(fold(cell)) for cell in row)
+        if valued and self.clock and not remark and not (rows.unfinished and place == len(rows) - 1):
+            time = self.clock.text(rows, place)
+            problem = f"{time!r} is not a date and time" if time else "it has values but no time"
+            raise InputError(
+                f"line {line}: {problem}; write it as 2024-03-01 12:05, delete the line, "
+                "or name the right columns with --column date=NAME and --column time=NAME"
+            )
+        self._skipped.add(rows, place)
+
+    def _check_widths(self, rows: Rows) -> None:
+        if self.layout.ragged or self.separator is None:
+            return
+        width = len(self.layout.fields)
+        for place in np.flatnonzero(rows.widths > width).tolist() if self._overfull(rows, width) else ():
+            if len(row := rows.row(place)) > width:
+                raise InputError(
+                    f"line {rows.lines[place]} has {len(row)} values for {width} columns; look there for two "
+                    "lines run together, or for decimal commas between commas (then save it with semicolons)"
+                )
+        needed = max(pick.index for pick in self.picks) + 1
+        if (short := np.flatnonzero(rows.widths < (width if self.separator == " " else needed))).size:
+            if self.separator == " ":
+                raise InputError(
+                    f"line {rows.lines[short[0]]} has {rows.widths[short[0]]} values for {width} columns, "
+                    "and spaces do not show which is missing; complete or delete the line"
+                )
+            self._short.add(rows, short[0], len(short))
+
+    @staticmethod
+    def _overfull(rows: Rows, width: int) -> bool:
+        most = int(rows.widths.max(initial=0))
+        return most > width + 3 or any("".join(rows.column(index)).strip() for index in range(width, most))
+
+    def _report(self) -> None:
+        for tally, kind in (
+            (self._skipped, "of notes or totals left out"),
+            (self._short, "with values lacking at the end"),
+        ):
+            if tally.count:
+                self.layout.warnings.append(f"{counted(tally.count, 'line')} {kind}, from {tally.first}")
+
+
+def _cells(rows: Rows, pick: Pick) -> list[str]:
+    cells = rows.column(pick.index)
+    if pick.mark is None:
+        return cells
+    marks = rows.column(pick.mark)
+    refused = {mark for mark in set(marks) if not pick.accepts(mark)}
+    return (
+        ["" if mark in refused else cell for cell, mark in zip(cells, marks, strict=True)]
+        if refused
+        else cells
+    )

@@ -1,0 +1,141 @@
+"""From the bytes of a text file to rows of cells, whatever its encoding, line ends and separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, compress, repeat
+from typing import IO
+
+from heliolog._base.errors import InputError
+from heliolog._base.text import encoding_of
+from heliolog._formats.read import limits
+from heliolog._formats.read.sheet import HEAD_ROWS, NotMeasurements, Rows, Sheet
+
+BLANKS = " "
+"""As a separator: any run of white space."""
+
+_BLOCK = 2**19
+_SEPARATORS = ("\t", ";", "|", ",", BLANKS)  # a comma may be a decimal mark, so the others go first
+_FIGURES = re.compile(r"[-+]?[.,]?\d[-+\d.,:/ TZEe]*")
+_CONTROLS = re.compile("[\x01-\x08\x0e-\x19]")
+_NOISE = ("\x00", "\x1a", "\ufeff")  # left by power cuts, by DOS, and by joining files
+_WRAPPED = re.compile(r'"((?:[^"]|"")*[,;\t](?:[^"]|"")*+)"[,;\t]*')
+_LONGEST_CELL = 20  # lines
+
+
+def read_text(stream: IO[bytes]) -> Sheet:
+    blocks = _blocks(stream)
+    lines, finished = next(blocks)
+    head = [line for line in lines[: 4 * HEAD_ROWS] if line.strip()][:HEAD_ROWS]
+    blocks = chain([(lines, finished)], blocks)
+    # A spreadsheet that expects another separator takes each line for one cell, and saves it in quotes.
+    if sum(len(line) < 2000 and bool(_WRAPPED.fullmatch(line)) for line in head) > 0.8 * len(head):
+        head = list(map(_unwrapped, head))
+        blocks = ((list(map(_unwrapped, lines)), finished) for lines, finished in blocks)
+    scores = {each: sum(_has_figures(_cells(line, each)) for line in head) for each in _SEPARATORS}
+    if not any(scores.values()):
+        scores = {each: sum(each in line for line in head) for each in _SEPARATORS}
+    separator = next(each for each in _SEPARATORS if scores[each] >= max(scores.values()) / 2)
+    width = max((len(_cells(line, separator)) for line in head[-5:]), default=1)
+    return Sheet(_batches(blocks, separator, width), separator)
+
+
+def _blocks(stream: IO[bytes]) -> Iterator[tuple[list[str], bool]]:
+    """Lists of lines, each with whether its last line has a line end."""
+    data = stream.read(_BLOCK)
+    letters = codecs.getincrementaldecoder(encoding_of(data))("replace")
+    decoder = io.IncrementalNewlineDecoder(letters, translate=True)
+    rest, count = "", 0
+    while True:
+        following = stream.read(_BLOCK)
+        text = rest + decoder.decode(data, final=not following)
+        if not count and len(_CONTROLS.findall(text[:4096])) > 20:
+            raise NotMeasurements("it is not text, xlsx, gzip or zip; save it as CSV")
+        for noise in _NOISE:
+            text = text.replace(noise, "")
+        lines = text.split("\n")
+        if max(map(len, lines)) > limits.LINE_LENGTH:
+            place = next(i for i, line in enumerate(lines) if len(line) > limits.LINE_LENGTH)
+            raise InputError(
+                f"line {count + place + 1} is over the limit of {limits.LINE_LENGTH:,} characters; "
+                "check that this is a table with one record a line"
+            )
+        if not following:
+            yield lines, not lines[-1].strip()
+            return
+        rest, data = lines.pop(), following
+        count += len(lines)
+        limits.check_lines(count)
+        yield lines, True
+
+
+def _batches(blocks: Iterator[tuple[list[str], bool]], separator: str, width: int) -> Iterator[Rows]:
+    first = 1
+    held: list[str] = []
+    for lines, finished in chain(blocks, [([], True)]):
+        more = bool(lines) and finished
+        lines, held = held + lines, []
+        # A cell with a line break in it may go on in the next block.
+        tail = range(max(len(lines) - _LONGEST_CELL, 1), len(lines))
+        if more and (cut := next((i for i in tail if lines[i].count('"') % 2), None)):
+            lines, held = lines[:cut], lines[cut:]
+        filled = list(map(bool, map(str.strip, lines, repeat(separator + " \t\xa0"))))
+        numbers = list(compress(range(first, first + len(lines)), filled))
+        rows = _split(numbers, list(compress(lines, filled)), separator, width)
+        yield replace(rows, unfinished=not finished and filled[-1])
+        first += len(lines)
+
+
+def _split(numbers: list[int], lines: list[str], separator: str, width: int) -> Rows:
+    text = separator.join(lines)
+    if '"' not in text:
+        if separator == BLANKS:
+            return Rows.of(numbers, list(map(str.split, lines)))
+        widths = map((1).__add__, map(str.count, lines, repeat(separator)))
+        return Rows.flat(numbers, widths, text.split(separator))
+    if separator != BLANKS:
+        try:
+            rows = list(csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True))
+            if len(rows) == len(lines) + 1:
+                return Rows.of(numbers, rows[:-1])
+        except csv.Error:
+            pass
+    records = list(_records(lines, separator, width))
+    return Rows.of((numbers[place] for place, _ in records), [_cells(text, separator) for _, text in records])
+
+
+def _records(lines: list[str], separator: str, width: int) -> Iterator[tuple[int, str]]:
+    """Joins the lines of a quoted cell, but never lets a stray quote swallow a whole row."""
+    place = 0
+    while place < len(lines):
+        stop = place + 1
+        if lines[place].count('"') % 2:
+            for other in range(place + 1, min(place + _LONGEST_CELL, len(lines))):
+                if lines[other].count(separator) >= width - 1:
+                    break
+                if lines[other].count('"') % 2:
+                    stop = other + 1
+                    break
+        yield place, " ".join(lines[place:stop])
+        place = stop
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == BLANKS:
+        line = " ".join(line.split())
+    if '"' not in line or line.count('"') % 2 or len(line) > limits.LINE_LENGTH:
+        return [cell.strip('"') for cell in line.split(separator)]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def _has_figures(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(_FIGURES.fullmatch(cell.strip()) for cell in cells[:50])
+
+
+def _unwrapped(line: str) -> str:
+    inner = line.rstrip(",;\t")
+    wrapped = len(inner) > 1 and inner[0] == inner[-1] == '"'
+    return inner[1:-1].replace('""', '"') if wrapped else line

@@ -1,0 +1,71 @@
+"""INPE's SONDA network, in UTC. Its diffuse is final. The side of its stamps is unknown: we take the end.
+
+The old layout has no heading: station, year, day of the year, minute of the day, then twelve values.
+The new one has a line about the station, then names and units.
+"""
+
+import re
+from dataclasses import replace
+from datetime import UTC
+
+from heliolog._formats.read.formats.mixed_array import counts_minutes, is_dated
+from heliolog._formats.read.heading import headed, names_row
+from heliolog._formats.read.layout import Field, Layout, numbered
+from heliolog._formats.read.options import Options
+from heliolog._formats.read.sheet import NotMeasurements, Sheet
+from heliolog._formats.read.stamps import read_dates
+
+_TIME = ("id", "year", "day", "min")
+_VALUES = (
+    *(Field(name, "W/m2") for name in ("glo_avg", "dir_avg", "diff_avg", "lw_avg")),
+    *(Field("par_avg"), Field("lux_avg"), Field("tp_sfc", "C"), Field("humid", "%")),
+    *map(Field, ("press", "rain", "ws_10m", "wd_10m")),
+)
+_UNITS = {field.name: field.unit for field in _VALUES} | {"dif_avg": "W/m2"}
+_MISSING = ("3333", "-5555")
+_CODE = re.compile(r"0?[259]{3}|0")
+
+
+def recognises(sheet: Sheet) -> bool:
+    if any({"glo_avg", "year", "min"} <= {cell.lower() for cell in cells} for cells in sheet.head[:30]):
+        return True
+    rows = _records(sheet)
+    if not rows or names_row(sheet, Options()) is not None:
+        return False
+    minutes = counts_minutes(rows)
+    return max(map(len, rows)) == len(_TIME) + len(_VALUES) if minutes is None else minutes
+
+
+def layout(sheet: Sheet, options: Options) -> Layout:
+    table = _old(sheet) if names_row(sheet, options) is None else headed(sheet, options)
+    fields = [replace(field, unit=field.unit or _UNITS.get(field.name.lower(), "")) for field in table.fields]
+    return replace(table, fields=fields, zone=UTC, label="end", ring_corrected=True, missing=_MISSING)
+
+
+def _old(sheet: Sheet) -> Layout:
+    rows = _records(sheet)
+    if not rows:
+        raise NotMeasurements("no line starts with a station, a year, a day and a minute, as SONDA's do")
+    codes = [cell for cells in rows for cell in cells[len(_TIME) :] if cell[:1].isdigit() or cell[:1] == "-"]
+    if len(set(codes) - {"0"}) and all(map(_CODE.fullmatch, codes)):
+        raise NotMeasurements(
+            "it holds SONDA's quality codes, not measurements; import the data file instead"
+        )
+    start = sheet.head.index(next(cells for cells in sheet.head if is_dated(cells)))
+    sample = sheet.head[start:]
+    time = (*_TIME[:3], "datetm", "min") if _is_stamped(sample[0]) else _TIME
+    width = max(map(len, sample))
+    # Stations with other columns exist, and only the user knows which is which.
+    named = width == len(time) + len(_VALUES)
+    fields = [*map(Field, time), *_VALUES] if named else numbered(time, width)
+    return Layout(fields, sheet.rows(start), sample, unnamed=not named)
+
+
+def _records(sheet: Sheet) -> list[list[str]]:
+    """Without the date and time that some files have before the minute."""
+    rows = [cells for cells in sheet.head if is_dated(cells)]
+    return [cells[:3] + cells[4:] for cells in rows] if rows and _is_stamped(rows[0]) else rows
+
+
+def _is_stamped(cells: list[str]) -> bool:
+    return bool(read_dates(cells[3:4], bare=False).dated.any())

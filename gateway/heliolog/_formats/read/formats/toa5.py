@@ -1,0 +1,28 @@
+"""Campbell Scientific's TOA5: a line about the logger, then names, units and statistics.
+
+A record is stamped when its interval ends. The file does not say in which zone.
+"""
+
+from dataclasses import replace
+
+from heliolog._formats.read.heading import headed
+from heliolog._formats.read.layout import Layout
+from heliolog._formats.read.options import Options
+from heliolog._formats.read.sheet import Sheet
+
+
+def recognises(sheet: Sheet) -> bool:
+    return first_line(sheet) is not None
+
+
+def layout(sheet: Sheet, options: Options) -> Layout:
+    first = first_line(sheet)
+    names = first + 1 if first is not None and first + 1 < len(sheet.head) else None
+    return replace(headed(sheet, options, names), label="end", place=None)
+
+
+def first_line(sheet: Sheet) -> int | None:
+    rows = enumerate(sheet.head[:20])
+    return next(
+        (place for place, cells in rows if "".join(cells).upper().startswith(("TOA5", "TOACI1"))), None
+    )

@@ -1,0 +1,139 @@
+"""From the stamps of a file to the intervals that its rows cover."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+
+import numpy as np
+
+from heliolog._base.arrays import Floats, Ints
+from heliolog._base.errors import InputError
+from heliolog._base.times import DAY, HOUR
+from heliolog._formats.read.clock import Clock, Times
+from heliolog._formats.read.layout import Layout
+from heliolog._formats.read.options import Options, spell_interval
+from heliolog._formats.read.stamps import NONE
+from heliolog._formats.read.zones import fixed, to_utc
+
+_RUN = 12  # rows in a row, after which a spacing is the logger's interval and not a pattern of gaps
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """A value for each row, in the order written."""
+
+    end: Ints
+    duration: Ints
+    step: int
+    spacing: int  # the least seconds between two daily rows: more than a day for weekly or monthly tables
+    description: str
+
+
+def intervals(
+    clock: Clock, times: Times, layout: Layout, options: Options, offset: int, stated: Floats | None
+) -> Intervals:
+    """`offset` is the station's, in seconds. `stated` are the rows' durations, if the file has them."""
+    zone, zone_words = _zone(clock, times, layout, options, offset)
+    label = options.label or layout.label or clock.label
+    dates = f"; dates have the {times.order}" if times.order else ""
+    if stated is None and _is_daily(times, layout, options):
+        days, words = _days(times, layout, options, zone, label, offset)
+        spacing = DAY if options.interval else int(np.diff(np.unique(days)).min(initial=10**6)) * DAY
+        duration = np.full(len(days), DAY)
+        return Intervals((days + 1) * DAY - offset, duration, DAY, spacing, f"one row a day, {words}{dates}")
+    utc = _utc(times, zone)
+    if options.interval:
+        duration = np.full(len(utc), options.interval)
+    elif stated is not None and ((stated >= 1) & (stated < DAY)).all():
+        duration = stated.astype(np.int64)
+    else:
+        duration = durations(-utc if label == "start" else utc)
+    steps, counts = np.unique(duration, return_counts=True)
+    spelled = ", ".join(spell_interval(int(step)) for step in steps[np.argsort(-counts, kind="stable")][:5])
+    side = f"{label} of each interval" if label else "end of each interval (the default; see --label)"
+    description = f"every {spelled}; {zone_words}; stamps mark the {side}{dates}"
+    end = utc + duration if label == "start" else utc
+    return Intervals(end, duration, int(steps[counts.argmax()]), 0, description)
+
+
+def durations(ends: Ints) -> Ints:
+    """Each row's interval. A gap does not lengthen it, and a logger that was set to another is followed."""
+    stamps = np.unique(ends)
+    if len(stamps) < 2:
+        raise InputError(
+            "it has one time only, which does not show its interval; give --interval, such as 5min"
+        )
+    gaps = np.diff(stamps)
+    minutes = (gaps + 30) // 60 * 60
+    gaps = np.where(
+        (gaps > 50) & (np.abs(gaps - minutes) <= 10), minutes, gaps
+    )  # stamps that wander a little
+    starts = np.flatnonzero(np.diff(gaps, prepend=0))
+    runs = starts[(np.diff(starts, append=len(gaps)) >= _RUN) & (gaps[starts] < DAY)]
+    if len(set(gaps[runs].tolist())) < 2:
+        return np.full(len(ends), gaps[runs[0]] if len(runs) else _usual(gaps))
+    # Each stamp takes the interval of the run that it is in or next to.
+    run = np.searchsorted(runs, np.arange(len(stamps)) - 1, "right")
+    earlier, later = gaps[runs[np.maximum(run - 1, 0)]], gaps[runs[np.minimum(run, len(runs) - 1)]]
+    before, after = np.append(0, gaps), np.append(gaps, 0)
+    stays = (before == earlier) | ((after == earlier) & (before != later))
+    return np.where(stays, earlier, later)[np.searchsorted(stamps, ends)]
+
+
+def _usual(gaps: Ints) -> int:
+    """The commonest gap, or a frequent one that divides it."""
+    sizes, counts = np.unique(gaps[gaps < DAY], return_counts=True)
+    if not len(sizes):
+        raise InputError("no two of its rows are on one day, so their interval is unknown; give --interval")
+    commonest = sizes[counts.argmax()]
+    return int(sizes[(commonest % sizes == 0) & (counts * 4 >= counts.max())][0])
+
+
+def _zone(clock: Clock, times: Times, layout: Layout, options: Options, offset: int) -> tuple[tzinfo, str]:
+    own = times.offset != NONE
+    if own.all():
+        return fixed(offset), "each stamp gives its zone" + (
+            ", so --timezone is not used" * bool(options.zone)
+        )
+    if options.zone:
+        return options.zone, str(options.zone)
+    if zone := clock.zone or layout.zone:
+        return zone, str(zone)
+    if own.any():
+        line = times.lines[own.argmin()]
+        raise InputError(f"line {line} gives no zone, though other lines do; give its zone with --timezone")
+    return fixed(offset), f"{fixed(offset)} (the station's offset, the default; see --timezone)"
+
+
+def _utc(times: Times, zone: tzinfo) -> Ints:
+    own = times.offset != NONE
+    if not own.any():
+        return to_utc(times.local, zone, times.lines)
+    utc: Ints = times.local - times.offset
+    if not own.all():
+        utc[~own] = to_utc(times.local[~own], zone, times.lines[~own])
+    return utc
+
+
+def _is_daily(times: Times, layout: Layout, options: Options) -> bool:
+    if not times.has_clock and (options.interval or DAY) < DAY:
+        raise InputError("its rows have dates but no times of day; name their column with --column time=NAME")
+    if options.interval:
+        return options.interval == DAY
+    gaps = np.abs(np.diff(times.local))
+    return layout.daily or not times.has_clock or (gaps >= 20 * HOUR).sum() > 0.8 * np.count_nonzero(gaps)
+
+
+def _days(
+    times: Times, layout: Layout, options: Options, zone: tzinfo, label: str | None, offset: int
+) -> tuple[Ints, str]:
+    """The local day that holds most of each row's 24 hours."""
+    if layout.daily or not (times.has_clock or layout.label):
+        return times.local // DAY, "the station's day of that date"
+    local = _utc(times, zone) + offset
+    if label is None and (times.local % DAY < 12 * HOUR).any():
+        raise InputError(
+            "it has one row a day, stamped early in the day, which may close the day before; give --label "
+            "start if a row belongs to the date that it shows, or --label end if to the day before"
+        )
+    middle = local + 12 * HOUR - 1 if label == "start" else local - 12 * HOUR
+    return middle // DAY, f"whose {label or 'end'} the stamp marks"

@@ -1,0 +1,156 @@
+"""From cells to numbers: decimal commas, thousands marks, and the words and codes for a missing value."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from math import nan
+
+import numpy as np
+
+from heliolog._base.arrays import Bools, Floats, Ints
+from heliolog._base.errors import InputError
+from heliolog._base.measurements import Unit
+from heliolog._base.raw import COMPONENTS
+from heliolog._base.text import fold
+from heliolog._base.times import DAY
+
+_WORDS = "na n/a n.a. n/s nd n/d n.d. s/d sd nan null nulo none nil missing m falha ausente err error erro x"
+_MISSING = frozenset([*_WORDS.split(), "sem dados", "sem dado", "no data", "<na>", "nat", "\\n"])
+_PLACEHOLDER = re.compile(r"[-–—*/?._#]*|#[\w/!?.]+|err:\d+")  # also a spreadsheet's #DIV/0!
+_GROUPED = re.compile(r"([-+]?\d{1,3}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
+_DOUBTFUL = {mark: re.compile(rf" *[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}} *") for mark in ".,"}
+_PROOF = {
+    mark: re.compile(
+        rf"^(?!{_DOUBTFUL[mark].pattern}$)[-+−\d' \xa0{other}]*[{mark}]\d+([eE][-+]?\d+)? *$", re.M
+    )
+    for mark, other in (".,", ",.")
+}
+
+_NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999, 6999, 7999, 8888, 32767)
+_SMALL_NINES = (99, 99.9, 99.99)
+_CEILINGS = {"sunshine": 1.5, "relative_humidity": 110, "sunshine_ratio": 1.5, "clearness": 1.5}
+
+
+def number(cell: str) -> float | None:
+    """NaN if the cell says that the value is missing, None if it is no number."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        text = unicodedata.normalize("NFKC", cell).strip().strip("'\"").strip().replace("−", "-")
+    if text.lower() in _MISSING or _PLACEHOLDER.fullmatch(text.lower()):
+        return nan
+    if (grouped := _GROUPED.fullmatch(text)) and not any(each.fullmatch(text) for each in _DOUBTFUL.values()):
+        text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def is_number(cell: str) -> bool:
+    value = number(cell)
+    return value is not None and bool(np.isfinite(value))
+
+
+def numbers(cells: list[str]) -> Floats:
+    """NaN for whatever is no number."""
+    try:
+        return np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        values = {cell: number(cell) for cell in set(cells)}
+        return np.array(list(map(values.__getitem__, cells)), float)
+
+
+def proven_marks(text: str) -> set[str]:
+    """The marks that are decimal beyond doubt in some line of `text`."""
+    return {mark for mark in ".," if mark in text and _PROOF[mark].search(text)}
+
+
+class NumberColumn:
+    """Collects a column. Whether 1.234 is about one or about a thousand is settled once all of it is seen."""
+
+    def __init__(self, name: str, missing: Iterable[str] = ()) -> None:
+        self.name = name
+        self.decimal_marks: set[str] = set()  # those that some cell proves
+        self._missing = {fold(text) for text in missing}
+        self._codes = [value for text in missing if (value := number(text)) is not None]
+        self._aliases = {"": "nan"}
+        self._parts: list[Floats] = []
+        self._doubts: dict[str, list[Ints]] = {".": [], ",": []}
+        self._examples: dict[str, tuple[int, str]] = {}
+
+    def add(self, cells: list[str], lines: Ints) -> None:
+        text = "\n".join(cells)
+        for mark in ".,":
+            if mark in text and mark not in self.decimal_marks:
+                self._weigh(mark, text, cells, lines)
+        plain = text.replace(",", ".").split("\n") if "," in text else cells
+        try:
+            values = np.fromiter(map(float, map(self._aliases.get, plain, plain)), float)
+        except ValueError:
+            values = np.zeros(0)
+        self._parts.append(values if len(values) == len(cells) else self._one_by_one(cells, lines))
+
+    def finish(self, stated: str | None, in_file: set[str], separator: str | None) -> Floats:
+        """`stated` is the user's decimal mark, `in_file` those that any of the file's columns prove."""
+        values = np.concatenate([np.zeros(0), *self._parts])
+        self._parts.clear()
+        for mark, doubts in self._doubts.items():
+            rows = np.concatenate([np.zeros(0, np.int64), *doubts])
+            if not len(rows):
+                continue
+            marks = {stated} if stated else self.decimal_marks or in_file
+            if not marks and self._plainly_decimal(mark, values, separator):
+                continue
+            if not marks or (len(marks) > 1 and not self.decimal_marks):
+                line, cell = self._examples[mark]
+                raise InputError(
+                    f"line {line}: {cell!r} in column {self.name} may have a decimal mark or a thousands "
+                    "mark; give --decimal point or --decimal comma"
+                )
+            if mark not in marks:
+                values[rows] = np.round(values[rows] * 1000)
+        values[np.isinf(values) | np.isin(values, self._codes)] = nan
+        return values
+
+    def _weigh(self, mark: str, text: str, cells: list[str], lines: Ints) -> None:
+        if mark in proven_marks(text):
+            self.decimal_marks.add(mark)
+        elif rows := [place for place, cell in enumerate(cells) if _DOUBTFUL[mark].fullmatch(cell)]:
+            self._doubts[mark].append(np.array(rows) + sum(map(len, self._parts)))
+            self._examples.setdefault(mark, (int(lines[rows[0]]), cells[rows[0]].strip()))
+
+    def _plainly_decimal(self, mark: str, values: Floats, separator: str | None) -> bool:
+        """Whole numbers beside 1.234 suggest thousands; so do commas that had to be quoted."""
+        if separator == ",":
+            return mark == "."
+        others = np.delete(values, np.concatenate(self._doubts[mark]))
+        return not (others > 0).any()
+
+    def _one_by_one(self, cells: list[str], lines: Ints) -> Floats:
+        values = {}
+        for cell in dict.fromkeys(cells):
+            if (value := number(cell)) is None and fold(cell) not in self._missing:
+                raise InputError(
+                    f"line {lines[cells.index(cell)]}: {cell.strip()[:60]!r} in column {self.name} is not a "
+                    "number; correct it, or name it with --missing if it marks a missing value"
+                )
+            values[cell] = nan if value is None else value
+            if value is None or np.isnan(value):
+                self._aliases[cell] = "nan"
+        return np.fromiter(map(values.__getitem__, cells), float, len(cells))
+
+
+def negative_codes(values: Floats, microvolts: bool) -> Bools:
+    """-99 µV is a thermopile's night offset; in any other unit it is a code."""
+    return np.isin(-values, _NINES if microvolts else (*_NINES, *_SMALL_NINES, 32768))
+
+
+def positive_codes(values: Floats, quantity: str, unit: Unit, duration: Ints) -> Bools:
+    """999 and its like are codes only where no instrument could have read them."""
+    codes = np.isin(values, (*_NINES, *_SMALL_NINES))
+    ceiling: Floats | float = _CEILINGS.get(quantity, 70)
+    if quantity in COMPONENTS:
+        ceiling = 100_000 if unit.microvolts else np.where(duration[codes] < DAY, 2000.0, 600.0)
+    codes[codes] = unit.convert(values[codes], duration[codes]) > ceiling
+    return codes

@@ -1,0 +1,77 @@
+"""Rows of cells: what text files and workbooks both become before a format looks at them."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliolog._base.arrays import Ints
+from heliolog._base.errors import InputError
+
+HEAD_ROWS = 400
+
+
+class NotMeasurements(InputError):
+    """Fatal for a file, but only a remark for a zip's read-me or a workbook's sheet of notes."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some thousands of rows. Their cells lie end to end, which spares a list for each row."""
+
+    lines: Ints  # each row's number in the file
+    starts: Ints
+    widths: Ints
+    cells: NDArray[np.object_]  # the last is an empty one, for what a short row lacks
+    unfinished: bool = False  # the file stops in the last of these rows, with no line end
+
+    @classmethod
+    def flat(cls, lines: Iterable[int], widths: Iterable[int], cells: list[str]) -> "Rows":
+        counts = np.fromiter(widths, np.int64)
+        array = np.fromiter(chain(cells, [""]), object, len(cells) + 1)
+        return cls(np.fromiter(lines, np.int64), np.cumsum(counts) - counts, counts, array)
+
+    @classmethod
+    def of(cls, lines: Iterable[int], rows: list[list[str]]) -> "Rows":
+        return cls.flat(lines, map(len, rows), list(chain.from_iterable(rows)))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def column(self, index: int) -> list[str]:
+        cells: list[str] = self.cells[np.where(index < self.widths, self.starts + index, -1)].tolist()
+        return cells
+
+    def row(self, place: int) -> list[str]:
+        """Trimmed, and without the empty cells at its end."""
+        start = self.starts[place]
+        cells = [cell.strip() for cell in self.cells[start : start + self.widths[place]]]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def select(self, rows: NDArray[Any] | slice) -> "Rows":
+        lines = self.lines[rows]
+        unfinished = self.unfinished and len(lines) > 0 and bool(lines[-1] == self.lines[-1])
+        return replace(
+            self, lines=lines, starts=self.starts[rows], widths=self.widths[rows], unfinished=unfinished
+        )
+
+
+class Sheet:
+    """Can be read once, from any row of its head. `separator` is None for a workbook's sheet."""
+
+    def __init__(self, batches: Iterator[Rows], separator: str | None) -> None:
+        self.separator = separator
+        self._rest = (rows for rows in batches if len(rows))
+        first = next(self._rest, None)
+        if first is None:
+            raise NotMeasurements("it is empty; check that it was saved or copied whole")
+        self._first = first
+        self.head = [first.row(place) for place in range(min(len(first), HEAD_ROWS))]
+
+    def rows(self, start: int = 0) -> Iterator[Rows]:
+        return chain([self._first.select(slice(start, None))], self._rest)

@@ -1,0 +1,82 @@
+"""Finds the columns that hold a row's time."""
+
+import shlex
+from collections.abc import Collection
+
+from heliolog._base.errors import InputError
+from heliolog._formats.read import names
+from heliolog._formats.read.layout import Layout
+from heliolog._formats.read.options import Options
+from heliolog._formats.read.picks import column_index
+from heliolog._formats.read.stamps import Stamps, read_dates
+from heliolog._formats.read.zones import zone_in
+
+_OF_THE_DAY = ("time", "minute", "second")
+
+
+def find_time(layout: Layout, options: Options, taken: Collection[int]) -> dict[str, int]:
+    """Columns by role: `date`, or the parts of one, and perhaps a time of day. Empty without dates."""
+    said = {
+        role: column_index(layout, role, wanted)
+        for role, wanted in options.columns.items()
+        if role in names.TIME_ROLES and wanted.lower() not in ("", "none")
+    }
+    roles = {
+        index: role
+        for index, field in enumerate(layout.fields)
+        if index not in (*taken, *said.values())
+        and (role := names.time_role(field.name)) not in options.columns
+    }
+    columns = {role: index for index, role in reversed(roles.items()) if role and role != "date"} | said
+    if "date" not in said and "time" in said and _sampled(layout, said["time"]).dated.any():
+        columns["date"] = said.pop("time")
+    elif (
+        not said.keys() & {"date", "year", "doy", "month"}
+        and (date := _date_column(layout, roles)) is not None
+    ):
+        columns["date"] = date
+    if "date" in columns:
+        return _beside_date(layout, columns, said)
+    if "month" not in columns and "day" in columns:
+        columns.setdefault("doy", columns.pop("day"))
+    if not columns.keys() & {"doy", "month"} or not ("year" in columns or options.year):
+        return {}
+    unused = ("month", "day") if "doy" in columns else ()
+    return {role: index for role, index in columns.items() if role not in unused}
+
+
+def _beside_date(layout: Layout, columns: dict[str, int], said: dict[str, int]) -> dict[str, int]:
+    date = columns["date"]
+    apart = {role: columns[role] for role in _OF_THE_DAY if columns.get(role, date) != date}
+    # Beside a date alone, `min` is more often a minimum than the minute of the day.
+    wanted = said.keys() & {"time", "minute"} or (
+        "time" in apart and not (_sampled(layout, date).clock > 0).any()
+    )
+    return {"date": date} | (apart if wanted else {})
+
+
+def _date_column(layout: Layout, roles: dict[int, str | None]) -> int | None:
+    """Of several, the one that is named for the time, has hours, names its zone and is not the start."""
+    ranks = {}
+    for index, role in list(roles.items())[:200]:
+        read = _sampled(layout, index, bare=role in ("date", "time", "day"))
+        if read.dated.sum() * 2 >= max(len(read.clock), 1):
+            name = layout.fields[index].name
+            ranks[index] = (
+                bool(role),
+                bool((read.clock > 0).any()),
+                bool(zone_in(name)),
+                not names.is_start(name),
+            )
+    best = [index for index, rank in ranks.items() if rank == max(ranks.values())]
+    if len({tuple(row[index] for row in layout.sample if row[index:]) for index in best}) > 1:
+        cure = shlex.quote(f"date={layout.fields[best[0]].name or best[0] + 1}")
+        raise InputError(f"several columns hold times: {layout.listing(best)}; choose, as in --column {cure}")
+    if best or {"doy", "month"} & set(roles.values()):
+        return best[0] if best else None
+    # No cell of it is a date, which the reader of the rows will say with an example.
+    return next((index for index, role in roles.items() if role == "date"), None)
+
+
+def _sampled(layout: Layout, index: int, bare: bool = True) -> Stamps:
+    return read_dates([row[index] for row in layout.sample[:60] if row[index:] and row[index]], bare)

@@ -1,0 +1,108 @@
+"""From the time on a file's clock to UTC, across daylight-saving changes."""
+
+import re
+import zoneinfo
+from bisect import bisect_left
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+
+import numpy as np
+
+from heliolog._base.arrays import Bools, Ints
+from heliolog._base.errors import InputError
+from heliolog._base.text import fold
+from heliolog._base.times import DAY, HOUR, iso_time
+
+_ABBREVIATIONS = {"brt": -3, "est": -5, "mst": -7, "pst": -8, "hst": -10, "sast": 2}
+_OFFSET = r"(?P<sign>[-+−])\s?(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?"
+_STATED = re.compile(rf"(?:utc|gmt|z)?\s?(?:{_OFFSET})?")
+_IN_NAME = re.compile(
+    rf"(?<![a-z])(?:(?:utc|gmt)(?:\s?{_OFFSET})?|(?P<name>{'|'.join(_ABBREVIATIONS)}))(?![a-z])"
+)
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def fixed(seconds: float) -> timezone:
+    return timezone(timedelta(seconds=seconds))
+
+
+def parse_zone(text: str) -> tzinfo:
+    folded = fold(text)
+    if folded in _ABBREVIATIONS:
+        return fixed(_ABBREVIATIONS[folded] * HOUR)
+    if (
+        folded
+        and (match := _STATED.fullmatch("+0" if folded == "0" else folded))
+        and (zone := _of_match(match))
+    ):
+        return zone
+    names = {name.lower(): name for name in zoneinfo.available_timezones() if name != "localtime"}
+    if name := names.get(folded.replace(" ", "_")):
+        return zoneinfo.ZoneInfo(name)
+    raise InputError(
+        f"--timezone {text!r} is not a zone; give UTC, an offset such as -03:00, "
+        "or a name such as America/Sao_Paulo"
+    )
+
+
+def zone_in(heading: str) -> tzinfo | None:
+    """The zone that a heading such as `Hora (UTC)` or `MST` names."""
+    if not (match := _IN_NAME.search(fold(heading))):
+        return None
+    return fixed(_ABBREVIATIONS[match["name"]] * HOUR) if match["name"] else _of_match(match)
+
+
+def without_zone(heading: str) -> str:
+    return _IN_NAME.sub(" ", fold(heading))
+
+
+def to_utc(local: Ints, zone: tzinfo, lines: Ints) -> Ints:
+    """`local` is in the order written, which tells the two passes through a repeated hour apart."""
+    first = int(local.min()) - DAY
+    changes = list(_changes(zone, first, int(local.max()) + DAY))
+    offsets = np.array([_offset(zone, first), *(new for _, _, new in changes)])
+    # A logger may close the last interval before a change on the old clock, so that stamp counts as old.
+    utc: Ints = local - offsets[np.searchsorted([time + old for time, old, _ in changes], local)]
+    for time, old, new in changes:
+        if new < old:
+            rows = np.flatnonzero((local >= time + new) & (local <= time + old))
+            utc[rows] = local[rows] - np.where(_second_pass(local[rows], time + old), new, old)
+        elif len(rows := np.flatnonzero((local > time + old) & (local < time + new))):
+            stamp = iso_time(local[rows[0]])[:16].replace("T", " ")
+            raise InputError(
+                f"line {lines[rows[0]]}: {stamp} never was in {zone}, whose clocks went forward then; "
+                f"if the logger kept standard time, give --timezone {fixed(old)}"
+            )
+    return utc
+
+
+def _second_pass(local: Ints, last: int) -> Bools:
+    """Which stamps of a repeated hour were written after the clock went back."""
+    second = np.zeros(len(local), bool)
+    if len(back := np.flatnonzero(np.diff(local) < 0)):
+        second[back[0] + 1 :] = True
+    else:  # hourly rows, or rows that were sorted afterwards
+        second[1:] = np.diff(local) == 0
+        second[-1:] |= local[-1:] == last
+    return second
+
+
+def _of_match(match: re.Match[str]) -> timezone | None:
+    seconds = int(match["hours"] or 0) * HOUR + int(match["minutes"] or 0) * 60
+    return fixed(seconds if match["sign"] == "+" else -seconds) if seconds <= 14 * HOUR else None
+
+
+def _offset(zone: tzinfo, time: int) -> int:
+    return int(
+        ((_EPOCH + timedelta(seconds=time)).astimezone(zone).utcoffset() or timedelta()).total_seconds()
+    )
+
+
+def _changes(zone: tzinfo, start: int, end: int) -> Iterator[tuple[int, int, int]]:
+    """When the zone's offset changes, from what and to what."""
+    old = _offset(zone, start)
+    for day in () if isinstance(zone, timezone) else range(start, end, DAY):
+        if (new := _offset(zone, day + DAY)) != old:
+            changed = bisect_left(range(day, day + DAY), True, key=lambda time: _offset(zone, time) == new)
+            yield day + changed, old, new
+            old = new

@@ -1,0 +1,194 @@
+"""What an import does to the store: all of a command's files or none, and no file twice."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from heliolog._base.errors import InputError
+from heliolog._base.measurements import Measurements
+from heliolog._base.times import DAY
+from heliolog._config.stations import Station
+from heliolog._formats.read import Options, Result, read_file
+from heliolog._services.folder import Folder
+from heliolog._services.importing import checks, sensors
+from heliolog._store import imports, raw, revisions
+from heliolog._store.database import reading
+from heliolog._store.imports import Import
+
+Progress = Callable[[int, int], None]
+"""Told the bytes read, and the bytes of all files."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of one table."""
+
+    entry: Import
+    columns: list[sensors.ColumnUse]
+    unused: str
+    warnings: list[str]
+    same_as: Import | None  # the standing import that already holds these very rows
+    replaces: list[Import]
+
+
+@dataclass
+class Report:
+    station: str
+    outcomes: list[Outcome] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+
+
+def import_files(
+    folder: Folder,
+    station: str | None,
+    paths: Sequence[Path],
+    options: Options | None = None,
+    *,
+    replacing: bool = False,
+    dry_run: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> Report:
+    """`replacing` withdraws an earlier import of the same file that was read in another way."""
+    report = Report(folder.config.choose(station))
+    place = folder.config.stations[report.station]
+    with nullcontext() if dry_run else imports.staging(folder.raw, folder.path):
+        standing = [each for each in list_imports(folder, report.station) if not each.withdrawn]
+        for path, result in _results(paths, options or Options(), place, progress, report):
+            try:
+                outcome = _outcome(folder, _entry(report.station, path, result), result, standing, replacing)
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from None
+            standing = [each for each in standing if each not in outcome.replaces]
+            if not outcome.same_as:
+                number = 0 if dry_run else imports.stage(folder.raw, outcome.entry, result.measurements)
+                outcome = replace(outcome, entry=replace(outcome.entry, id=number))
+                standing.append(outcome.entry)
+            report.outcomes.append(outcome)
+            del result  # before the next file is read
+        if not dry_run:
+            shown = [each.entry.id for each in report.outcomes if not each.same_as]
+            imports.publish(folder.raw, shown, [old.id for each in report.outcomes for old in each.replaces])
+    return report
+
+
+def list_imports(folder: Folder, station: str | None = None) -> list[Import]:
+    """Of one station or of all, the withdrawn ones too."""
+    if not (folder.path / raw.FILE_NAME).exists():
+        return []
+    with reading(folder.raw):
+        return imports.listed(folder.raw, station)
+
+
+def withdraw(folder: Folder, numbers: Sequence[int], station: str | None = None) -> list[Import]:
+    """Hides imports from every result, all or none. Their rows stay in the store."""
+    known = {entry.id: entry for entry in list_imports(folder, station)}
+    for number in numbers:
+        if number not in known:
+            whose = f"station {station} has" if station else "there is"
+            raise InputError(f"{whose} no import {number}; `heliolog import --list` shows them")
+        if known[number].withdrawn:
+            raise InputError(f"import {number} is already withdrawn; to bring it back, import its file again")
+    imports.publish(folder.raw, [], list(numbers))
+    return [known[number] for number in dict.fromkeys(numbers)]
+
+
+def _results(
+    paths: Sequence[Path], options: Options, station: Station, progress: Progress, report: Report
+) -> Iterator[tuple[Path, Result]]:
+    sizes = [path.stat().st_size if path.is_file() else 0 for path in paths]
+    total, done = sum(sizes), 0
+    for path, size in zip(paths, sizes, strict=True):
+
+        def advance(read: int, _: int, before: int = done) -> None:
+            progress(before + read, max(total, before + read))
+
+        for result in read_file(path, options, station, advance, report.passed_over.append):
+            yield path, result
+        done += size
+
+
+def _entry(station: str, path: Path, result: Result) -> Import:
+    rows = result.measurements
+    name = path.name.encode(errors="replace").decode()  # a name from an old disk may not be UTF-8
+    extent = rows.step, int(rows.end[0]), int(rows.end[-1]), len(rows.end)
+    return Import(
+        station,
+        name,
+        result.part,
+        result.sha256,
+        result.format,
+        result.timing,
+        _digest(rows),
+        *extent,
+        rows.columns,
+    )
+
+
+def _digest(rows: Measurements) -> str:
+    digest = hashlib.sha256()
+    for column in rows.columns:
+        unit = column.unit
+        meaning = column.quantity, column.sensor, column.ring_corrected, column.sunshine_method
+        digest.update(repr((*meaning, unit.factor, unit.offset, unit.summed, unit.microvolts)).encode())
+    for times in (rows.end, rows.duration):
+        digest.update(times.astype("<i8").tobytes())
+    for values in rows.values:
+        digest.update(np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()
+
+
+def _outcome(
+    folder: Folder, entry: Import, result: Result, standing: list[Import], replacing: bool
+) -> Outcome:
+    station = folder.config.stations[entry.station]
+    same = next((each for each in standing if each.digest == entry.digest), None)
+    rivals = [
+        each
+        for each in standing
+        if (each.sha256, each.part) == (entry.sha256, entry.part) and each != same and _clash(each, entry)
+    ]
+    if rivals and not replacing:
+        old = rivals[0]
+        columns = ", ".join(f"{each.quantity} from {each.name} in {each.unit.name}" for each in old.columns)
+        raise InputError(
+            f"it is already import {old.id}, read in another way ({old.reading}; {columns}); "
+            "add --replace to withdraw that one and read it anew"
+        )
+    uses, warnings = sensors.describe(result, entry.station, station)
+    warnings = [*result.warnings, *warnings, *checks.against_the_station(result, station)]
+    if not same:
+        warnings += _overlaps(folder, station, entry, [each for each in standing if each not in rivals])
+    return Outcome(entry, uses, result.unused, warnings, same, rivals)
+
+
+def _clash(one: Import, other: Import) -> bool:
+    """Two readings of one file may stand together only if each takes other columns for other sensors."""
+    names = [{column.name for column in each.columns} for each in (one, other)]
+    roles = [{column.sensor or column.quantity for column in each.columns} for each in (one, other)]
+    return bool(names[0] & names[1] or roles[0] & roles[1])
+
+
+def _overlaps(folder: Folder, station: Station, entry: Import, standing: list[Import]) -> list[str]:
+    quantities = {column.quantity for column in entry.columns}
+    others = [
+        each.origin if each.id else each.name
+        for each in standing
+        if each.first <= entry.last and each.last >= entry.first and (each.step < DAY) == (entry.step < DAY)
+        if quantities & {column.quantity for column in each.columns}
+    ]
+    if station.nodes and entry.step < DAY and (folder.path / raw.FILE_NAME).exists():
+        with reading(folder.raw):
+            days = revisions.between(folder.raw, "", station.nodes, entry.first - 1, entry.last)
+        others += ["the nodes' records"] * bool(
+            ((days[:, 0] <= entry.last) & (days[:, 1] >= entry.first)).any()
+        )
+    if not others:
+        return []
+    return [
+        f"it overlaps {', '.join(others[:3])}{' and more' * (len(others) > 3)}. Nothing counts twice: "
+        "the finer interval is used, then a node, then the latest import, and the others fill its gaps"
+    ]
