@@ -1,5 +1,6 @@
 """The node's seconds: a schedule that does not drift, and the UTC label of each."""
 
+from heliocore.const import const
 from heliocore.record import CLOCK_GATEWAY, CLOCK_RTC, CLOCK_UNSET
 from helionode.board import TICKS_PERIOD
 
@@ -10,10 +11,10 @@ if TYPE_CHECKING:
     from helionode.drivers.ds3231 import DS3231
 
 MAX_ROUND_TRIP_MS = 2000
-_MAX_SLEW_MS = 5000
-_SLEW_MS_PER_SECOND = 20
-_GATEWAY_TRUSTED_S = 3600
-_WORST_CRYSTAL_PPM = 500
+_MAX_SLEW_MS = const(5000)
+_SLEW_MS_PER_SECOND = const(20)
+_GATEWAY_TRUSTED_S = const(3600)
+_WORST_CRYSTAL_PPM = const(500)
 
 
 class Clock:

@@ -4,7 +4,7 @@ import binascii
 import json
 
 from heliocore.auth import KEY_SIZE
-from heliocore.wire import MAX_NAME, is_node_name
+from heliocore.node_wire import MAX_NAME, is_node_name
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

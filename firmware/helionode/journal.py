@@ -8,16 +8,17 @@ import os
 import struct
 from binascii import crc32
 
+from heliocore.const import const
 from helionode.segment import encode_entry, read_entry
 
 # The folder's name is the format's version, so firmware never opens or alters another version's journal.
 FOLDER = "journal1"
-_SEGMENT_SIZE = 4096  # one flash block
-_MAX_SEGMENTS = 256  # littlefs slows down with the number of files
-_RESERVE = 6 * 4096  # for littlefs's own copies, and for a new config
-_MAX_HELD = 24
-_READ_TRIES = 5
-_ENOSPC = 28
+_SEGMENT_SIZE = const(4096)  # one flash block
+_MAX_SEGMENTS = const(256)  # littlefs slows down with the number of files
+_RESERVE = const(6 * 4096)  # for littlefs's own copies, and for a new config
+_MAX_HELD = const(24)
+_READ_TRIES = const(5)
+_ENOSPC = const(28)
 
 
 class Journal:
@@ -194,10 +195,14 @@ class Journal:
     def _run_end(self, number: int) -> int:
         """Where the segment that should hold record `number` ends."""
         in_flash = self.next - len(self._held)
-        for segment in self._segments:
-            if segment > number:
-                return min(segment, in_flash)
-        return in_flash
+        at = self._segments_up_to(number)
+        return min(self._segments[at], in_flash) if at < len(self._segments) else in_flash
+
+    def _segments_up_to(self, number: int) -> int:
+        at = 0
+        while at < len(self._segments) and self._segments[at] <= number:
+            at += 1
+        return at
 
     def _read_run(self, start: int, size: int) -> "list[bytes]":
         """Like `read`, within one segment or within memory."""
@@ -206,9 +211,9 @@ class Journal:
             record = self._held[start - in_flash]
             self._failed_reads = 0
             return [record] if len(record) <= size else []
-        earlier = [segment for segment in self._segments if segment <= start]
+        at = self._segments_up_to(start)
         try:
-            records = self._read_segment(earlier[-1], start, size) if earlier else []
+            records = self._read_segment(self._segments[at - 1], start, size) if at else []
         except OSError:
             self.errors += 1
             self._failed_reads += 1

@@ -2,7 +2,8 @@
 
 import binascii
 
-from heliocore import wire
+from heliocore import node_wire as wire
+from heliocore.const import const
 from helionode import dns, mqtt
 from helionode.link import Link
 from helionode.wifi import Wifi
@@ -15,14 +16,14 @@ if TYPE_CHECKING:
     from helionode.board import Board
     from helionode.sockets import Stream
 
-_PING_MS = 45000
-_KEEP_ALIVE_S = 120
-_PATIENCE_MS = 20000
-_LOOKUP_MS = 5000
-_LONGEST_PACKET = 256
-_READS_PER_POLL = 4
-_REJOIN_AFTER_FAILURES = 8
-_RECONNECT_AFTER_UNANSWERED = 30
+_PING_MS = const(45000)
+_KEEP_ALIVE_S = const(120)
+_PATIENCE_MS = const(20000)
+_LOOKUP_MS = const(5000)
+_LONGEST_PACKET = const(256)
+_READS_PER_POLL = const(4)
+_REJOIN_AFTER_FAILURES = const(8)
+_RECONNECT_AFTER_UNANSWERED = const(30)
 _REFUSALS = {b"\x04": "wrong user or password", b"\x05": "wrong user or password, or no rights"}
 
 

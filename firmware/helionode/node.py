@@ -4,13 +4,13 @@ import binascii
 import struct
 import sys
 
-from heliocore import wire
+from heliocore import node_wire as wire
 from heliocore.record import CLOCK_STEPPED, HEAD_SIZE, INTERVAL, Record, unpack_record
 from helionode.board import WATCHDOG_MS
 from helionode.clock import Clock
 from helionode.journal import Journal
+from helionode.listener import Listener
 from helionode.sampler import Sampler
-from helionode.serial_link import SerialLink
 from helionode.uplink import Uplink
 
 TYPE_CHECKING = False
@@ -45,9 +45,9 @@ class Node:
         self._reset_cause = wire.RESET_CAUSES.index(board.reset_cause())
         self.sampler = Sampler(board.buses, config["chips"], config["channels"])
         self._rtc = find_rtc(board.buses, config["chips"])
-        self._console = SerialLink(board.serial, self._now) if board.serial else None
+        self._listener = Listener(board.serial) if board.serial else None
+        self._over_mqtt = "mqtt" in config and board.wlan is not None
         link = self._make_link(config)
-        self._idle_console = None if link is self._console else self._console
         self._free_heap = board.free_heap()
         self._surprises = 0  # unexpected exceptions in the link
         self._surprises_at_reply = (0, 0)
@@ -86,7 +86,7 @@ class Node:
             now = clock.now()
         if now < clock.due:
             expecting = self._serve(now)
-            if self._console and self._console.knocked:
+            if self._listener and self._listener.knocked:
                 return False
             left = clock.due - clock.now()
             if left > 0:
@@ -116,8 +116,8 @@ class Node:
     def _serve(self, now: int) -> bool:
         expecting = False
         try:
-            if self._idle_console:
-                self._idle_console.poll(now)
+            if self._over_mqtt and self._listener:
+                self._listener.read()
             expecting = self.uplink.poll(now)
         except Exception as error:  # whatever is wrong with the link, measuring goes on
             self._surprises += 1
@@ -168,16 +168,16 @@ class Node:
         )
 
     def _make_link(self, config: "dict[str, Any]") -> "Link":
-        if "mqtt" in config and self._board.wlan:
-            from helionode.mqtt_link import MqttLink  # a serial node does without this code
+        """Only the link in use is imported, to save memory."""
+        if self._over_mqtt:
+            from helionode.mqtt_link import MqttLink
 
             return MqttLink(self._board, config, self._best_time)
-        if not self._console:
+        if not (self._board.serial and self._listener):
             raise ValueError("the node has neither a broker nor a serial port")
-        return self._console
+        from helionode.serial_link import SerialLink
 
-    def _now(self) -> int:
-        return self.clock.now()
+        return SerialLink(self._board.serial, self._listener, lambda: self.clock.now())
 
     def _best_time(self) -> int:
         """For checking a certificate, which must pass before the gateway can tell the time."""

@@ -3,13 +3,15 @@
 import struct
 from binascii import crc32
 
+from heliocore.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import BinaryIO
 
-_PREFIX = "<HH"
-_PREFIX_SIZE = 4
-_LONGEST = 1024
+_PREFIX = const("<HH")
+_PREFIX_SIZE = const(4)
+_LONGEST = const(1024)
 
 
 def encode_entry(record: bytes, previous: bytes) -> bytes:

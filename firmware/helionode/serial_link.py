@@ -1,5 +1,6 @@
-"""The link over USB serial, which is also how mpremote gets in."""
+"""The link over USB serial."""
 
+from heliocore.const import const
 from heliocore.framing import Deframer, frame
 from helionode.link import Link
 
@@ -8,32 +9,29 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from helionode.board import SerialPort
+    from helionode.listener import Listener
 
-_CHUNK = 64
-_BYTES_PER_POLL = 512
-_WRITING_MS = 50
-_STALL_MS = 200
-_LONGEST_REPLY = 128
-_CR = 13
-_CTRL_C = 3
+_CHUNK = const(64)
+_WRITING_MS = const(50)
+_STALL_MS = const(200)
+_LONGEST_REPLY = const(128)
 
 
 class SerialLink(Link):
     timeout_ms = 10000
     ready = True
 
-    def __init__(self, port: "SerialPort", now: "Callable[[], int]") -> None:
-        self.knocked = False  # mpremote is waiting for the REPL
+    def __init__(self, port: "SerialPort", listener: "Listener", now: "Callable[[], int]") -> None:
+        self._listener = listener
         self._port = port
         self._now = now
         self._deframer = Deframer(_LONGEST_REPLY)
-        self._knock = 0
         self._outbox = b""
 
     def poll(self, now: int) -> "list[bytes]":
         if self._outbox:
             self._write()
-        data = b"" if self.knocked else self._read()
+        data = self._listener.read()
         self.busy = bool(self._outbox or data)
         return self._deframer.feed(data) if data else []
 
@@ -54,21 +52,3 @@ class SerialLink(Link):
                 break
         # A port that is open but unread stalls every write, so give up after the first.
         self._outbox = self._outbox[at:] if spent < _STALL_MS else b""
-
-    def _read(self) -> bytes:
-        """mpremote sends CR, Ctrl-C, CR, Ctrl-A. Stopping after the third leaves the last to the REPL."""
-        byte = self._port.read_byte()
-        if byte < 0:
-            return b""
-        data = bytearray()
-        while byte >= 0:
-            data.append(byte)
-            if byte == _CR:
-                self.knocked = self._knock == 2
-                self._knock = 1
-            else:
-                self._knock = 2 if byte == _CTRL_C and self._knock else 0
-            if self.knocked or len(data) == _BYTES_PER_POLL:
-                break
-            byte = self._port.read_byte()
-        return bytes(data)

@@ -1,6 +1,7 @@
 """Sends the journal to the gateway, and frees what the gateway says it has stored."""
 
-from heliocore import wire
+from heliocore import node_wire as wire
+from heliocore.const import const
 from heliocore.record import CHANNEL_SIZE, HEAD_SIZE, MAX_CHANNELS, WireError
 
 TYPE_CHECKING = False
@@ -13,11 +14,11 @@ if TYPE_CHECKING:
 
 # More than about 4 kB unacknowledged can exhaust lwIP's memory on a Pico W, and then a write blocks.
 # Two replies also fit an ESP32's 260-byte serial buffer.
-_WINDOW = 2
-_MOST_RECORD_BYTES = 1900
+_WINDOW = const(2)
+_MOST_RECORD_BYTES = const(1900)
 _LEAST_RECORD_BYTES = HEAD_SIZE + MAX_CHANNELS * CHANNEL_SIZE
-_REFUSED_PAUSE_MS = 30000
-_EXTRA_REPORTS = 3
+_REFUSED_PAUSE_MS = const(30000)
+_EXTRA_REPORTS = const(3)
 
 
 class _Flight:

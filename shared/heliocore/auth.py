@@ -9,12 +9,14 @@ _INNER = int.from_bytes(b"\x36" * _BLOCK, "big")
 _OUTER = int.from_bytes(b"\x5c" * _BLOCK, "big")
 
 
-def sign(key: bytes, message: bytes) -> bytes:
+def sign(key: bytes, *parts: bytes) -> bytes:
+    """The signature of the parts, as if they were joined."""
     if len(key) > _BLOCK:
         key = sha256(key).digest()
     padded = int.from_bytes(key + bytes(_BLOCK - len(key)), "big")
     inner = sha256((padded ^ _INNER).to_bytes(_BLOCK, "big"))
-    inner.update(message)
+    for part in parts:
+        inner.update(part)
     return sha256((padded ^ _OUTER).to_bytes(_BLOCK, "big") + inner.digest()).digest()
 
 

@@ -7,7 +7,7 @@ receives one sees a comment.
 import binascii
 import struct
 
-from heliocore.wire import MAX_MESSAGE
+from heliocore.node_wire import MAX_MESSAGE
 
 BAUD_RATE = 115200
 _MARK = b"#HL"

@@ -2,70 +2,51 @@
 
 import struct
 
-from heliocore.auth import MAC_SIZE, sign, verify
+from heliocore.auth import sign
+from heliocore.node_wire import (
+    AGAIN,
+    CHALLENGE_SIZE,
+    HEALTH_LAYOUT,
+    MAX_MESSAGE,
+    MAX_NAME,
+    REPLY,
+    REPLY_LAYOUT,
+    REPORT,
+    RESET_CAUSES,
+    STORED,
+    VERSION,
+    Health,
+    Reply,
+    authentic,
+    check_kind,
+    decode_reply,
+    encode_report,
+    is_node_name,
+    receipt_of,
+    reply_topic,
+    report_topic,
+)
 from heliocore.record import HEAD_SIZE, Record, WireError, pack_exactly, unpack_record
 
-VERSION = 1
-MAX_MESSAGE = 4096
-MAX_NAME = 32
-NONCE_SIZE = 8
-CHALLENGE_SIZE = 8
-NO_CHALLENGE = bytes(CHALLENGE_SIZE)
-TOPIC_PREFIX = "heliolog"
-RESET_CAUSES = ("unknown", "power", "watchdog", "hard", "soft")
-
-_REPORT = 1
-_REPLY = 2
-_RECEIPT_SIZE = 16
-_HEALTH = "<8s8sqIIBBbIIIII"
-_ANSWER = "<BB16s8sIHB"
-_STORED = 1
-_AGAIN = 2
-_NAME_BYTES = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
-
-
-def report_topic(node: str) -> str:
-    """Where a node publishes; `report_topic("+")` is the gateway's subscription."""
-    return "%s/%s/up" % (TOPIC_PREFIX, node)
-
-
-def reply_topic(node: str) -> str:
-    return "%s/%s/down" % (TOPIC_PREFIX, node)
-
-
-def is_node_name(name: bytes) -> bool:
-    """Names go into topics, file names and logs, so they hold only ASCII letters, digits, `_` and `-`."""
-    return 0 < len(name) <= MAX_NAME and not name.strip(_NAME_BYTES)
-
-
-class Health:
-    """A node's state when it sent a report. `time` is UTC at `uptime`, or 0 when that is unknown."""
-
-    def __init__(
-        self,
-        boot: int,
-        uptime: int,
-        time: int = 0,
-        clock: int = 0,
-        reset_cause: int = 0,
-        rssi: int = 0,
-        backlog: int = 0,
-        dropped: int = 0,
-        missed: int = 0,
-        free_heap: int = 0,
-        errors: int = 0,
-    ) -> None:
-        self.boot = boot
-        self.uptime = uptime
-        self.time = time
-        self.clock = clock
-        self.reset_cause = reset_cause  # index into RESET_CAUSES
-        self.rssi = rssi  # dBm; 0 without Wi-Fi
-        self.backlog = backlog  # records that wait behind this report
-        self.dropped = dropped  # records lost to a full or damaged journal, since the journal was made
-        self.missed = missed  # seconds without a sample, since boot
-        self.free_heap = free_heap
-        self.errors = errors  # failed flash operations and unexpected exceptions, since boot
+__all__ = [
+    "CHALLENGE_SIZE",
+    "MAX_MESSAGE",
+    "MAX_NAME",
+    "RESET_CAUSES",
+    "VERSION",
+    "Health",
+    "Reply",
+    "Report",
+    "WireError",
+    "decode_reply",
+    "decode_report",
+    "encode_reply",
+    "encode_report",
+    "is_node_name",
+    "reply_topic",
+    "report_topic",
+    "sender",
+]
 
 
 class Report:
@@ -79,46 +60,9 @@ class Report:
         self.receipt = receipt
 
 
-class Reply:
-    def __init__(
-        self,
-        receipt: bytes,
-        stored: bool,
-        time_ms: int = 0,
-        challenge: bytes = NO_CHALLENGE,
-        again: bool = False,
-    ) -> None:
-        self.receipt = receipt
-        self.stored = stored  # every record of that report is on disk
-        self.time_ms = time_ms  # UTC milliseconds, or 0 when the gateway's clock is not known to be set
-        self.challenge = challenge
-        self.again = again  # the report did not echo the challenge, so send one that does
-
-
-def encode_report(
-    key: bytes, node: str, nonce: bytes, echo: bytes, health: Health, records: "list[bytes]"
-) -> bytes:
-    """Sign a report of packed records; with none it carries health alone."""
-    name = node.encode()
-    if not is_node_name(name):
-        raise ValueError("%r cannot name a node" % node)
-    h = health
-    when = (nonce, echo, h.boot, h.uptime, h.time, h.clock, h.reset_cause, h.rssi)
-    state = pack_exactly(_HEALTH, when + (h.backlog, h.dropped, h.missed, h.free_heap, h.errors))
-    body = b"".join([bytes((VERSION, _REPORT, len(name))), name, state] + records)
-    if len(body) + MAC_SIZE > MAX_MESSAGE:
-        raise ValueError("a report holds at most %d bytes" % MAX_MESSAGE)
-    return body + sign(key, body)
-
-
-def receipt_of(report: bytes) -> bytes:
-    """What a reply quotes. Being part of the signature, it stands for the nonce and for every record."""
-    return report[-MAC_SIZE:][:_RECEIPT_SIZE]
-
-
 def sender(report: bytes) -> str:
     """The node that a report claims to come from: good for choosing the key, and for nothing else."""
-    _check_kind(report, _REPORT)
+    check_kind(report, REPORT)
     name = report[3 : 3 + report[2]]
     if not is_node_name(name):
         raise WireError("malformed", "the report does not begin with a node's name")
@@ -127,12 +71,12 @@ def sender(report: bytes) -> str:
 
 def decode_report(key: bytes, message: bytes) -> Report:
     node = sender(message)
-    body = _authentic(key, message, b"")
+    body = authentic(key, message, b"")
     start = 3 + len(node)
-    at = start + struct.calcsize(_HEALTH)
+    at = start + struct.calcsize(HEALTH_LAYOUT)
     if at > len(body):
         raise WireError("malformed", "the report is cut short")
-    fields = struct.unpack_from(_HEALTH, body, start)
+    fields = struct.unpack_from(HEALTH_LAYOUT, body, start)
     records = []
     while at < len(body):
         record = unpack_record(body, at)
@@ -142,36 +86,9 @@ def decode_report(key: bytes, message: bytes) -> Report:
 
 
 def encode_reply(key: bytes, node: str, reply: Reply) -> bytes:
-    flags = (_STORED if reply.stored else 0) | (_AGAIN if reply.again else 0)
+    flags = (STORED if reply.stored else 0) | (AGAIN if reply.again else 0)
     seconds, milliseconds = divmod(reply.time_ms, 1000)
     body = pack_exactly(
-        _ANSWER, (VERSION, _REPLY, reply.receipt, reply.challenge, seconds, milliseconds, flags)
+        REPLY_LAYOUT, (VERSION, REPLY, reply.receipt, reply.challenge, seconds, milliseconds, flags)
     )
     return body + sign(key, body + node.encode())
-
-
-def decode_reply(key: bytes, node: str, message: bytes) -> Reply:
-    _check_kind(message, _REPLY)
-    body = _authentic(key, message, node.encode())
-    if len(body) != struct.calcsize(_ANSWER):
-        raise WireError("malformed", "the reply has the wrong length")
-    _, _, receipt, challenge, seconds, milliseconds, flags = struct.unpack(_ANSWER, body)
-    return Reply(
-        receipt, bool(flags & _STORED), seconds * 1000 + milliseconds, challenge, bool(flags & _AGAIN)
-    )
-
-
-def _check_kind(message: bytes, kind: int) -> None:
-    if len(message) > MAX_MESSAGE:
-        raise WireError("oversized", "%d bytes, where the limit is %d" % (len(message), MAX_MESSAGE))
-    if len(message) < 3 + MAC_SIZE or message[1] != kind:
-        raise WireError("malformed", "not a heliolog " + ("report" if kind == _REPORT else "reply"))
-    if message[0] != VERSION:
-        raise WireError("version", "wire version %d, where this release reads %d" % (message[0], VERSION))
-
-
-def _authentic(key: bytes, message: bytes, context: bytes) -> bytes:
-    body = message[:-MAC_SIZE]
-    if not verify(key, body + context, message[-MAC_SIZE:]):
-        raise WireError("signature", "the signature does not match the node's key")
-    return body

@@ -10,6 +10,7 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 # What main.py comes to load on a board with Wi-Fi and TLS
@@ -23,7 +24,16 @@ class _Machine:
     I2C = SPI = Pin = SoftI2C = None
 
 
+def _scrub_stack(depth: int = 30) -> None:
+    """The collector takes stale words on the stack for pointers, and a deep call overwrites them."""
+    if depth:
+        _scrub_stack(depth - 1)
+    else:
+        gc.collect()
+
+
 def _in_use() -> int:
+    _scrub_stack()
     gc.collect()
     return int(gc.mem_alloc())  # type: ignore[attr-defined]
 
@@ -44,7 +54,7 @@ def _weigh_code() -> int:
 
 class _Scales:
     def __init__(self, simulation: "Any") -> None:
-        self.peak = 0
+        self.peak = self._signed = self._longest = 0
         # A first life warms the simulator up. Only what dies with the node belongs to the firmware.
         simulation.boot("power")
         for _ in range(20):
@@ -57,19 +67,23 @@ class _Scales:
         simulation.config = json.loads(json.dumps(simulation.config))
         simulation.boot("power")
         _forget_boot_code()
-        self._wire: Any = sys.modules["heliocore.wire"]
-        self._sign = getattr(self._wire, "sign")  # noqa: B009
-        self._wire.sign = self._sign_and_weigh
+        wire: Any = __import__("heliocore").node_wire
+        self._sign: Callable[..., bytes] = wire.sign
+        wire.sign = self._sign_and_weigh
 
     def weigh(self) -> int:
         size = _in_use() - self._tare
         self.peak = max(self.peak, size)
         return size
 
-    def _sign_and_weigh(self, key: bytes, body: bytes) -> "Any":
-        """The most is alive just after this: the records, the report's body, and its signed copy."""
-        self.peak = max(self.peak, self.weigh() + len(body))
-        return self._sign(key, body)
+    def _sign_and_weigh(self, key: bytes, *parts: bytes) -> bytes:
+        """The most is alive just after this: a batch of records, and the report that they are joined into."""
+        size = sum(map(len, parts))
+        self._signed += 1
+        if size > self._longest or self._signed % 16 == 0:  # a collection takes long
+            self._longest = max(self._longest, size)
+            self.peak = max(self.peak, self.weigh() + size)
+        return self._sign(key, *parts)
 
 
 def main(folder: str) -> None:

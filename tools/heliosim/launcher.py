@@ -32,6 +32,8 @@ class Progress:
     dropped: int = 0
     missed: int = 0
     boots: int = 0
+    cuts_in_erase: int = 0
+    cuts_in_program: int = 0
     watchdog_resets: int = 0
     longest_unfed_ms: int = 0
     done: bool = False

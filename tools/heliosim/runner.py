@@ -32,7 +32,7 @@ _MICROPYTHON = sys.implementation.name == "micropython"
 _MOUNT = "/heliosim-flash"
 _PROGRESS_MS = 200
 _GRACE_MS = 2000  # for the record that ends at `until`, on a clock that is a little slow
-_LONGEST_WRITE = 8  # erases and programs in one append
+_LONGEST_WRITE = 6  # erases and programs in an append and the acknowledgement after it
 
 
 class _WatchedNode(Node):
@@ -109,7 +109,8 @@ class Simulation:
         node.start()
 
     def step(self) -> None:
-        if self._events and self.time.ms >= self._events[0]["start"] * 1000:
+        armed = self._flash and self._flash.cut_in > 0
+        if self._events and self.time.ms >= self._events[0]["start"] * 1000 and not armed:
             self._happen(self._events.pop(0))
         if not self.node.step():
             self.node.stop()
@@ -157,6 +158,8 @@ class Simulation:
         if cause == "power":
             self._rig.power_cycle()
             self.time.sleep_ms(1000 * self._off_s)
+        if self._flash and self._flash.cut_during:
+            self.progress["cuts_in_" + self._flash.cut_during] += 1
         self.progress["watchdog_resets"] += cause == "watchdog"
         self._report()
 

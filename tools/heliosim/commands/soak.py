@@ -1,0 +1,53 @@
+"""`heliosim soak`."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from heliolog._base.errors import InputError
+from heliosim import soak
+from heliosim.launcher import find_micropython
+
+
+class Trial(StrEnum):
+    OUTAGE = "outage"
+    POWER = "power"
+    STALLS = "stalls"
+    HEAP = "heap"
+
+
+class Link(StrEnum):
+    MQTT = "mqtt"
+    SERIAL = "serial"
+
+
+def command(
+    trial: Annotated[Trial, typer.Argument(metavar="[TRIAL]", help=", ".join(Trial))] = Trial.OUTAGE,
+    link: Annotated[Link, typer.Option(help="Through Mosquitto, or a pseudo-terminal.")] = Link.MQTT,
+    days: Annotated[
+        float | None, typer.Option(min=0.01, max=366, metavar="N", help="For outage (21) and heap (7).")
+    ] = None,
+    cuts: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="For power.")] = 1000,
+    seed: Annotated[int, typer.Option(min=0, max=10**6, metavar="N")] = 1,
+) -> None:
+    """Put one node through a long trial against the real gateway, and audit the store. Exits 1 on a miss.
+
+    A simulated day takes about 15 seconds.
+    """
+    if not find_micropython():
+        raise InputError("a soak needs `micropython` on PATH, for its littlefs and its heap")
+    with TemporaryDirectory(prefix="heliosim-soak-") as scratch:
+        site = soak.Site(Path(scratch), link == Link.SERIAL, seed, lambda line: print(line, file=sys.stderr))
+        findings = {
+            Trial.OUTAGE: lambda: soak.outage(site, days or 21),
+            Trial.POWER: lambda: soak.power(site, cuts),
+            Trial.STALLS: lambda: soak.stalls(site),
+            Trial.HEAP: lambda: soak.heap(site, days or 7),
+        }[trial]()
+    for finding in findings:
+        print(f"{finding.name:42}{finding.value:>8}{'' if finding.good else '  MISSED'}")
+    raise typer.Exit(0 if all(finding.good for finding in findings) else 1)
