@@ -17,6 +17,7 @@ COMMANDS = {
     "chaos": "Run nodes under every fault, then audit the store.",
     "soak": "Run one node through a long outage.",
     "detection": "Score the diagnosis on injected faults.",
+    "separation": "Rank the hourly separation models beside pvlib's DIRINT.",
     "bench": "Time each job beside its peer.",
 }
 

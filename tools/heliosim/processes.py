@@ -135,6 +135,7 @@ class Mosquitto(_Child):
         program = find_mosquitto()
         if not program:
             raise InputError("this needs Mosquitto; install it, for instance with `apt install mosquitto`")
+        self.folder = folder
         self.port = free_port()
         config = folder / "mosquitto.conf"
         # Started by root it would become another user, who cannot read this folder.

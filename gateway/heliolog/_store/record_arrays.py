@@ -35,12 +35,18 @@ _SPOILS_THE_MEAN = record.OVERRANGE | record.OPEN_WIRE | record.BAD_BIAS
 _Rows = NDArray[Any]
 
 
-def to_block(node: str, packed: bytes, lengths: _Rows, booted: Callable[[int], int]) -> Block:
+def to_block(node: str, packed: bytes, count: int, booted: Callable[[int], int]) -> Block:
     """`booted` gives the UTC at which a boot began, for the records that carry only an uptime."""
-    head, slots = _split(node, packed, lengths)
+    try:
+        table = _split(packed)
+    except record.WireError:
+        table = np.zeros(0)
+    if len(table) != count:
+        raise DamagedStoreError(f"raw.sqlite is damaged (a record of {node} is garbled); restore a backup")
+    head, slots = table["head"], table["slots"]
     end, duration = head["end"].astype(np.int64), head["duration"].astype(np.int64)
     untimed = end == 0
-    for boot in np.unique(head["boot"][untimed]).tolist():
+    for boot in set(head["boot"][untimed].tolist()):
         rows = untimed & (head["boot"] == boot)
         end[rows] = booted(boot) + head["uptime"][rows].astype(np.int64)
     readings = tuple(_reading(head, *channel) for channel in _channels(slots))
@@ -48,29 +54,28 @@ def to_block(node: str, packed: bytes, lengths: _Rows, booted: Callable[[int], i
     return block if duration.all() else block.select(duration > 0)
 
 
-def _split(node: str, packed: bytes, lengths: _Rows) -> tuple[_Rows, _Rows]:
-    """The heads, and a column for each place in a record. Shorter records are padded with an unknown unit."""
-    widest = int(lengths.max())
-    places, rest = divmod(widest - _HEAD.itemsize, _CHANNEL.itemsize)
-    if len(packed) == lengths.sum() and not rest and 0 <= places <= record.MAX_CHANNELS:
-        data = np.frombuffer(packed, np.uint8)
-        if lengths.min() < widest:
-            padded = np.full((len(lengths), widest), 255, np.uint8)
-            padded[np.arange(widest) < lengths[:, None]] = data
-            data = padded.ravel()
-        rows = data.view([("head", _HEAD), ("slots", _CHANNEL, (places,))])
-        if (rows["head"]["channels"] * np.int64(_CHANNEL.itemsize) + _HEAD.itemsize == lengths).all():
-            return rows["head"], rows["slots"]
-    raise DamagedStoreError(
-        f"raw.sqlite is damaged (a record of {node} is garbled); restore it from a backup"
-    )
+def _split(packed: bytes) -> _Rows:
+    """A row for each record, of head and channels. Short ones are padded with an unknown unit."""
+    data, widest = np.frombuffer(packed, np.uint8), record.record_size(packed)
+    channel_counts = data[_HEAD.itemsize - 1 :: widest]
+    if len(data) % widest or (channel_counts != channel_counts[0]).any():
+        edges = [0]
+        while edges[-1] < len(packed):
+            edges.append(edges[-1] + record.record_size(packed, edges[-1]))
+        lengths = np.diff(edges)
+        widest = int(lengths.max())
+        padded = np.full((len(lengths), widest), 255, np.uint8)
+        padded[np.arange(widest) < lengths[:, None]] = data
+        data = padded.ravel()
+    places = (widest - _HEAD.itemsize) // _CHANNEL.itemsize
+    return data.view([("head", _HEAD), ("slots", _CHANNEL, (places,))])
 
 
 def _channels(slots: _Rows) -> Iterator[tuple[int, int, _Rows]]:
     """Each channel's number, unit and rows. A record that lacks the channel gets a count of zero."""
     kinds = slots["channel"].astype(np.uint16) << 8 | slots["unit"]
     settled = (kinds == kinds[0]).all()
-    for kind in np.unique(kinds[0] if settled else kinds).tolist():
+    for kind in np.flatnonzero(np.bincount(kinds[0] if settled else kinds.ravel())).tolist():
         if kind & 255 not in _UNITS:
             continue
         if settled:

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, groupby
 
-import numpy as np
-
 from heliocore.record import Record, unpack_record
 from heliocore.wire import Health
 from heliolog._base.raw import Block
@@ -88,20 +86,19 @@ def add(db: Connection, node: str, records: Sequence[Record], now: Health | None
 
 def blocks(db: Connection, node: str, start: int, end: int) -> list[Block]:
     # Joined by SQLite, because a Python object for each row would cost more than the whole pipeline.
-    packed, sizes = db.execute(
-        "SELECT CAST(group_concat(packed, '') AS BLOB), group_concat(char(length(packed)), '')"
+    packed, count = db.execute(
+        "SELECT CAST(group_concat(packed, '') AS BLOB), count(*)"
         f" FROM records WHERE node = {_NODE} AND end > ? AND end <= ?",
         (node, max(start, UNTIMED), end),
     ).fetchone()
-    if not packed:
+    if not count:
         return []
 
     def booted(boot: int) -> int:
         run = _find_run(db, node, boot)
         return (run and run.booted) or 0
 
-    lengths = np.frombuffer(sizes.encode("utf-32-le"), "<u4")
-    return [record_arrays.to_block(node, packed, lengths, booted)]
+    return [record_arrays.to_block(node, packed, count, booted)]
 
 
 def between(db: Connection, node: str, start: int = -1, end: int = 2**62) -> Iterator[tuple[int, Record]]:

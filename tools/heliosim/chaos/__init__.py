@@ -1,0 +1,1 @@
+"""What `heliosim chaos` is made of."""

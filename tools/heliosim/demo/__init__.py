@@ -1,0 +1,1 @@
+"""What `heliosim demo` is made of."""
