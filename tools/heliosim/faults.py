@@ -1,6 +1,6 @@
 """Faults of instruments, cables and clocks, laid over a simulated station's history."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,8 +39,12 @@ class Fault:
 
 def faulty_history(spec: dict[str, Any], start: int, end: int, faults: Sequence[Fault]) -> Iterator[Row]:
     """`heliosim.rig.history`, as a station with these faults would have recorded it."""
+    return inject(spec, history(spec, start, end), faults)
+
+
+def inject(spec: dict[str, Any], rows: Iterable[Row], faults: Sequence[Fault]) -> Iterator[Row]:
     injectors = [_Injector(spec, fault) for fault in faults]
-    for sound in history(spec, start, end):
+    for sound in rows:
         row: Row | None = sound
         for injector in injectors:
             if row and injector.fault.start < sound[0] <= injector.fault.end:

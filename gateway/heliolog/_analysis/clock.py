@@ -1,69 +1,81 @@
 """A wrong zone or a daylight-saving jump, told by the sun."""
 
 from collections.abc import Iterator
-from statistics import median
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from heliolog._analysis.episodes import Episode
-from heliolog._base.arrays import Bools, Floats, Ints, Table
+from heliolog._base.arrays import Floats, Ints, Table
 from heliolog._base.raw import COMPONENTS
 from heliolog._base.times import DAY, HOUR, day_date
 from heliolog._config.stations import Station
 from heliolog._pipeline import daylight, geometry
 
 _MINUTE = 60
+_SHIFTS = np.arange(0, DAY, 15 * _MINUTE)
+_NOISE = 15 * _MINUTE  # of one day's timing, under a clear sky
+_MOST_DOUBT = 75 * _MINUTE
+_JUMP_COST = 7  # in squared standard deviations, as is a day's misfit
 _WRONG = 22 * _MINUTE  # hills on one side of the horizon can do nearly this much
 _WRONG_ALONE = 40 * _MINUTE  # for a single day to be believed
-_RIGHT = 30 * _MINUTE
-_JUMP = 40 * _MINUTE
-_MOST_DOUBT = 75 * _MINUTE
+_EDGE_DAYS = 2  # the data's first and last day are seldom whole
 _WILD = 3  # times the usual peak
 _WRONG_PLACE = 2 * HOUR  # of day length
 
 
 def episodes(station: Station, signs: Table) -> Iterator[Episode]:
-    known = np.isfinite(signs["late"])
-    days, late = signs["day"][known], signs["late"][known]
-    doubt = abs(signs["longer"][known]) / 2
-    sure = np.where(doubt < _MOST_DOUBT, abs(late) - doubt, 0)
-    wrong, right = sure > _WRONG, abs(late) + doubt < _RIGHT
-    taken = 0
-    runs = [run for run in _runs(late, wrong, right) if len(run) > 1 or sure[run[0]] > _WRONG_ALONE]
-    for run, limit in zip(runs, [*(run[0] for run in runs[1:]), len(days)], strict=False):
-        typical = late[run[0]] + median(_around(late[run] - late[run[0]]))
-        # Days too cloudy to vote join the run beside them, if it suits them better than a right clock.
-        suits = ~right & ((abs(_around(late - typical)) < abs(late)) | (doubt >= _MOST_DOUBT))
-        first, last = run[0], run[-1]
-        while first > taken and suits[first - 1] and days[first] - days[first - 1] <= 2:
-            first -= 1
-        while last + 1 < limit and suits[last + 1] and days[last + 1] - days[last] <= 2:
-            last += 1
-        taken = last + 1
-        if len(run) < (last + 1 - first) / 5:
+    doubt = abs(signs["longer"]) / 2
+    known = doubt < _MOST_DOUBT
+    days, late, doubt = signs["day"][known], signs["late"][known], doubt[known]
+    sure = abs(late) - doubt
+    if not (sure > _WRONG).any():
+        return
+    for first, stop, typical in _periods(late, doubt):
+        needed = _WRONG if stop - first > 1 else _WRONG_ALONE
+        votes = (sure[first:stop] > needed) & (doubt[first:stop] < 2 * _NOISE)
+        if abs(typical) < needed or votes.mean() < 0.15:
             continue
-        # Nor can the part of a day with which the data begin or end.
-        start = station.midnight(int(days[first] if first else max(signs["day"][0], days[0] - 1)))
-        stop = days[last] if taken < len(days) else min(signs["day"][-1], days[-1] + 1)
-        ongoing = limit == len(days) and not right[run[-1] :].any()
-        shift = _rounded(-float(_around(typical)))
-        yield Episode("clock-shift", None, COMPONENTS, start, station.midnight(int(stop) + 1), ongoing, shift)
+        start = days[first] if first else max(signs["day"][0], days[0] - _EDGE_DAYS)
+        ongoing = stop == len(days)
+        last = min(signs["day"][-1], days[-1] + _EDGE_DAYS) if ongoing else days[stop - 1]
+        span = station.midnight(int(start)), station.midnight(int(last) + 1)
+        yield Episode("clock-shift", None, COMPONENTS, *span, ongoing, _rounded(-typical))
 
 
-def _runs(late: Floats, wrong: Bools, right: Bools) -> Iterator[list[int]]:
-    """The wrong days that agree with one another and have no right day between them."""
-    rights = np.cumsum(right)
-    run: list[int] = []
-    for day in np.flatnonzero(wrong).tolist():
-        if run and (rights[day] > rights[run[-1]] or abs(_around(late[day] - late[run[-1]])) > _JUMP):
-            yield run
-            run = []
-        run.append(day)
-    if run:
-        yield run
+def _periods(late: Floats, doubt: Floats) -> Iterator[tuple[int, int, float]]:
+    """For each period with one setting of the clock: its first row, the row after it, and its lateness."""
+    weight = 1 / (doubt**2 + _NOISE**2)
+    # A day's say is capped, so that a freak cannot pay for a jump there and back unless it was timed well.
+    cap = np.where(doubt < _NOISE, 2.3, 1.4) * _JUMP_COST
+    path = _SHIFTS[
+        _cheapest_path(np.minimum(_around(late[:, None] - _SHIFTS) ** 2 * weight[:, None], cap[:, None]))
+    ]
+    # The horizon's effect wanders with the seasons, by less than any clock is ever moved.
+    jumps = np.flatnonzero(abs(_around(np.diff(path))) > 15 * _MINUTE) + 1
+    if len(jumps) and jumps[0] <= _EDGE_DAYS and (doubt[: jumps[0]] > 2 * _NOISE).all():
+        jumps = jumps[1:]
+    for first, stop in pairwise([0, *jumps.tolist(), len(late)]):
+        around = np.clip(_around(late[first:stop] - path[first]), -2 * HOUR, 2 * HOUR)
+        yield first, stop, float(_around(path[first] + np.average(around, weights=weight[first:stop])))
 
 
-def _around(seconds: Floats) -> Floats:
+def _cheapest_path(misfit: Floats) -> Ints:
+    """Viterbi, from column 0: a column for each row, at the least misfit plus a cost for each jump."""
+    costs = np.empty_like(misfit)
+    carried = np.where(np.arange(misfit.shape[1]) == 0, 0.0, _JUMP_COST)
+    for row in range(len(misfit)):
+        costs[row] = carried + misfit[row]
+        carried = np.minimum(costs[row], costs[row].min() + _JUMP_COST)
+    path: Ints = costs.argmin(axis=1)
+    for row in reversed(range(len(misfit) - 1)):
+        if costs[row, path[row + 1]] <= costs[row, path[row]] + _JUMP_COST:
+            path[row] = path[row + 1]
+    return path
+
+
+def _around(seconds: Any) -> Any:
     """Within half a day of zero."""
     return (seconds + DAY / 2) % DAY - DAY / 2
 

@@ -28,7 +28,9 @@ def closure_episodes(station: Station, signs: Table) -> Iterator[Episode]:
     for rows in _spells(days, drift, limit, _WEEK):
         worst = float(smooth[rows][np.argmax(abs(smooth[rows]))])
         quantity = _culprit(days[rows], bhi[rows], dhi[rows], error[rows] - usual[rows])
-        yield _episode("closure-drift", station, quantity, days, rows, round(100 * worst, 1))
+        yield _episode(
+            "closure-drift", station, quantity, days[rows], _ongoing(signs, days, rows), round(100 * worst, 1)
+        )
 
 
 def night_episodes(station: Station, signs: Table) -> Iterator[Episode]:
@@ -39,13 +41,19 @@ def night_episodes(station: Station, signs: Table) -> Iterator[Episode]:
         nights = min(_NIGHTS, len(days))
         for rows in _spells(days, size, station.qc.max_night_offset, nights, release=0.8):
             typical = round(float(np.median(offset[rows])), 1)
-            yield _episode("night-offset", station, quantity, days, rows, typical)
+            yield _episode(
+                "night-offset", station, quantity, days[rows], _ongoing(signs, days, rows), typical
+            )
 
 
-def _episode(kind: str, station: Station, quantity: str, days: Ints, rows: slice, value: float) -> Episode:
-    start, end = station.midnight(int(days[rows][0])), station.midnight(int(days[rows][-1]) + 1)
+def _episode(kind: str, station: Station, quantity: str, days: Ints, ongoing: bool, value: float) -> Episode:
+    start, end = station.midnight(int(days[0])), station.midnight(int(days[-1]) + 1)
     sensor = sensor_of(station, quantity, end)
-    return Episode(kind, sensor, (quantity,), start, end, rows.stop == len(days), value)
+    return Episode(kind, sensor, (quantity,), start, end, ongoing, value)
+
+
+def _ongoing(signs: Table, days: Ints, rows: slice) -> bool:
+    return bool(rows.stop == len(days) and signs["day"][-1] - days[-1] <= _LONGEST_BREAK)
 
 
 def _running_median(values: Floats, width: int) -> Floats:

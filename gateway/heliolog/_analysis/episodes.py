@@ -52,13 +52,16 @@ def sensor_of(station: Station, quantity: str, time: int) -> str:
     return quantity
 
 
-def join(station: Station, findings: Iterable[Finding], signs: Table) -> list[Episode]:
-    """Findings of one kind and sensor are one episode, unless the instrument was seen to work in between."""
+def join(station: Station, findings: Iterable[Finding], signs: Table, bridge: bool) -> list[Episode]:
+    """Findings of one kind and sensor are one episode, unless the instrument was seen to work in between.
+
+    A shade that is off does no harm on a day without sun, so such a day ends its episode, unless `bridge`.
+    """
     groups: dict[tuple[str, str], list[Finding]] = {}
     for finding in sorted(findings, key=lambda each: each.start):
         if finding.kind in SPOILING:
             groups.setdefault((finding.kind, finding.sensor), []).append(finding)
-    episodes = [episode for group in groups.values() for episode in _joined(station, group, signs)]
+    episodes = [episode for group in groups.values() for episode in _joined(station, group, signs, bridge)]
 
     # A tracker is one instrument, though it spoils two sensors.
     shades = [each for each in episodes if each.kind == "tracker-off" and each.quantities == ("dhi",)]
@@ -71,7 +74,7 @@ def join(station: Station, findings: Iterable[Finding], signs: Table) -> list[Ep
     ]
 
 
-def _joined(station: Station, findings: list[Finding], signs: Table) -> Iterator[Episode]:
+def _joined(station: Station, findings: list[Finding], signs: Table, bridge: bool) -> Iterator[Episode]:
     kind, sensor = findings[0].kind, findings[0].sensor
     quantity = quantity_of(station, sensor)
     proofs = _proofs(station, findings, signs, quantity)
@@ -80,7 +83,10 @@ def _joined(station: Station, findings: list[Finding], signs: Table) -> Iterator
     newest = signs["last_any"].max(initial=0)
     start = findings[0].start
     for end, recovery, following in zip(ends, recoveries, [*findings[1:], None], strict=True):
-        if following and following.start < min(recovery, end + _LONGEST_SILENCE):
+        patience = end + _LONGEST_SILENCE
+        if kind in _SHADES and not bridge:
+            patience = station.midnight(station.day_of(end) + 2)
+        if following and following.start < min(recovery, patience):
             continue
         ongoing = not following and recovery == np.inf and newest < end + _LONGEST_SILENCE
         yield Episode(kind, sensor, (quantity,), start, end, bool(ongoing))

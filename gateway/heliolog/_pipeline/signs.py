@@ -58,7 +58,8 @@ def _timing(series: Series, sound: dict[str, Floats]) -> tuple[Floats, Floats]:
     """By global, or on a day without it by diffuse."""
     has_global = _sum(series, sound["ghi"] > 0, np.ones(len(series.end))) > 0
     light = np.where(has_global[series.day], sound["ghi"], sound["dhi"])
-    light[_sum(series, light > _NO_SKY, light)[series.day] > 0] = np.nan
+    wild = (light > _NO_SKY) | (sound["dni"] > _NO_SKY)
+    light[np.isin(series.day, series.day[wild])] = np.nan
     return daylight.timing(
         series.station, series.days, series.day, series.sun.hour_angle, series.duration, light
     )

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from urllib.parse import quote
 
+from heliolog._analysis.diagnosis import diagnose
 from heliolog._analysis.episodes import Episode
 from heliolog._base.times import DAY, iso_time
 from heliolog._config.alerts import TOPIC
@@ -28,13 +29,15 @@ _Change = tuple[Alert, str]  # the alert as it now stands, and what to say of it
 
 def review_station(folder: Folder, name: str, now: int) -> None:
     history = folder.history(name)
-    found, newest = check.survey(history)
-    if newest is None:
+    findings, signs = history.evidence()
+    if not len(signs["day"]):
         return
+    # Clouds that hide a fault are no recovery.
+    found = diagnose(history.station, findings, signs, history.log(), bridge=True)
     with reading(folder.raw):
         known, checked = alerts.of_station(folder.raw, name), alerts.checked(folder.raw, name)
     # A record from a clock that ran ahead must not turn all that follows into history.
-    newest = min(newest, now)
+    newest = min(int(signs["last_any"][-1]), now)
     horizon = min(newest if checked is None else checked, newest) - _LOOKBACK
     audible = [episode for episode in found if episode.kind not in folder.config.alerts.mute]
     fresh = list(_fresh(audible, known, horizon))

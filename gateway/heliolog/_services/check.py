@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from heliolog._analysis import clock, drift, gaps
-from heliolog._analysis.episodes import Episode, join
+from heliolog._analysis import clock
+from heliolog._analysis.diagnosis import diagnose
+from heliolog._analysis.episodes import Episode
 from heliolog._base.times import ALL_DAYS, day_date, iso_time
 from heliolog._config.stations import Station
 from heliolog._services.history import History
@@ -51,33 +52,12 @@ _ADVICE = {
 def episodes(history: History, days: range = ALL_DAYS) -> list[Episode]:
     """Those that touch `days`, whole and in order. They do not depend on the range asked for."""
     start, end = history.station.midnight(days.start), history.station.midnight(days.stop)
-    return [episode for episode in survey(history)[0] if episode.overlaps(start, end)]
-
-
-def survey(history: History) -> tuple[list[Episode], int | None]:
-    """Every episode, and the end of the newest interval."""
-    station = history.station
-    findings, signs = history.evidence()
-    shifts = [] if "clock-shift" in station.qc.ignore else list(clock.episodes(station, signs))
-    others = [
-        *drift.closure_episodes(station, signs),
-        *drift.night_episodes(station, signs),
-        *join(station, (each for each in findings if not _within(shifts, each.start, each.end)), signs),
-        *gaps.episodes(station, findings, signs, history.log()),
-    ]
-    # Under a wrong clock every test looks at the wrong sun.
-    found = shifts + [each for each in others if not _within(shifts, each.start, each.end)]
-    found = [each for each in found if each.kind not in station.qc.ignore]
-    found.sort(key=lambda each: (each.start, each.kind, each.quantities))
-    return found, int(signs["last_any"][-1]) if len(signs["day"]) else None
+    found = diagnose(history.station, *history.evidence(), history.log())
+    return [episode for episode in found if episode.overlaps(start, end)]
 
 
 def subject(episode: Episode) -> str:
     return episode.sensor or "all"
-
-
-def _within(shifts: list[Episode], start: int, end: int) -> bool:
-    return any(shift.start <= start and end <= shift.end for shift in shifts)
 
 
 def message(episode: Episode, station: Station | None = None) -> str:

@@ -16,9 +16,11 @@ from heliolog._pipeline.flags import BAD, Test
 from heliolog._pipeline.series import Series
 
 _ENOUGH_SECONDS = 1500
+_STEADY_KT = 0.04  # from one hour to the next
 
 # Shares of global, by which the sum of diffuse and direct exceeds it.
-_LEAK = 0.06  # over the day's best hour: a dirty or ill-calibrated global is off by the same share all day
+_RING_LEAK = 0.06  # a ring creeps off its sensor as the declination changes
+_SHADE_LEAK = 0.12  # a tracked shade seldom does, so a small excess is more likely another sensor's
 _GROSS_LEAK = 0.15
 _LEAK_RATIO = 1.3  # of diffuse to global minus direct
 
@@ -26,6 +28,7 @@ _LEAK_RATIO = 1.3  # of diffuse to global minus direct
 _SOME_BEAM = 0.05
 _FULL_BEAM = 0.3
 _LEAST_DIFFUSE = 0.03  # less than clean air scatters: the global is too low to be believed
+_CLEAR_DIFFUSE = 0.1  # a clean sky gives this much with no leak
 _MOST_LIGHT = 0.92  # more than an hour of any sky brings
 
 
@@ -35,6 +38,7 @@ class _Hours:
 
     day: Ints
     long: Bools
+    ring: Bools
     ghi: Floats
     bhi: Floats
     dhi: Floats
@@ -56,13 +60,18 @@ def find_unshaded(series: Series) -> None:
         return
     first = spells.starts((series.end[rows] - 1 + series.station.offset) // HOUR)
     hours = _hours(series, rows, np.flatnonzero(first), ghi, bhi, dhi)
-    leaking, shaded = _judge(hours, series.station.qc.sunny_kt)
+    leaking, shaded = _against_direct(hours)
+    if (alone := np.isnan(hours.bhi)).any():
+        leaking, shaded = np.where(
+            alone, _against_clearness(hours, series.station.qc.sunny_kt), (leaking, shaded)
+        )
+    leaking &= hours.long
 
     off = np.zeros(len(dhi), bool)
     if leaking.any():
         hour = np.cumsum(first) - 1
         evidence, sound = off.copy(), off.copy()
-        evidence[rows], sound[rows] = leaking[hour], shaded[hour]
+        evidence[rows], sound[rows] = leaking[hour], (shaded & ~leaking)[hour]
         # The leak may have begun in the last minutes of a good hour.
         sound &= ~(dhi + bhi - ghi > _GROSS_LEAK * ghi) & (dhi < 0.9 * ghi)
         off = (spells.total(spells.stretches(series, sound), evidence) > 0) & ~sound & watched & (sun.mu > 0)
@@ -84,25 +93,34 @@ def _hours(series: Series, rows: Ints, firsts: Ints, ghi: Floats, bhi: Floats, d
         return np.add.reduceat(np.where(duration > 0, values[rows], 0) * duration, firsts) / seconds
 
     means = map(mean, (ghi, bhi, dhi, series.sun.extra))
-    return _Hours(series.day[rows[firsts]], seconds >= _ENOUGH_SECONDS, *means)
+    ring = series.tracks["dhi"].behind_ring[rows[firsts]]
+    return _Hours(series.day[rows[firsts]], seconds >= _ENOUGH_SECONDS, ring, *means)
 
 
-def _judge(hours: _Hours, sunny_kt: float) -> tuple[Bools, Bools]:
+def _against_direct(hours: _Hours) -> tuple[Bools, Bools]:
     """The hours that show a leak, and those that show the shade in place."""
     ghi, bhi, dhi, extra = hours.ghi, hours.bhi, hours.dhi, hours.extra
-    excess = ratio(dhi + bhi - ghi, ghi)
+    excess, implied = ratio(dhi + bhi - ghi, ghi), ghi - bhi
+    # A dirty or ill-calibrated global is off by the same share all day, so the day's best hour is the mark.
     new_day = spells.starts(hours.day)
     best = np.fmin.reduceat(np.where(hours.long & (ghi > 50), excess, np.nan), np.flatnonzero(new_day))
-    beyond = excess - best[np.cumsum(new_day) - 1]
-    implied = ghi - bhi
-    leak = (np.minimum(excess, beyond) > _LEAK) & (dhi > _LEAK_RATIO * implied)
-    leak &= implied > _LEAST_DIFFUSE * extra
-    leak |= (excess > _GROSS_LEAK) & (dhi + bhi > _MOST_LIGHT * extra)
-    leak &= bhi > _SOME_BEAM * extra
-    in_place = (bhi > _FULL_BEAM * extra) & (np.minimum(excess, beyond) < _LEAK / 2) & (excess < _GROSS_LEAK)
+    beyond = excess - np.fmax(best, 0)[np.cumsum(new_day) - 1]
 
-    # With no pyrheliometer, all there is to go on is that a clear hour has little diffuse.
-    alone, kt, kd = np.isnan(bhi), ghi / extra, ratio(dhi, ghi)
-    leak |= alone & (kt > sunny_kt) & (kd > np.maximum(1 - 2.5 * (kt - sunny_kt), 0.65))
-    in_place |= alone & (kd < 0.4)
-    return leak & hours.long, in_place & ~leak
+    leak = (beyond > np.where(hours.ring, _RING_LEAK, _SHADE_LEAK)) & (dhi > _LEAK_RATIO * implied)
+    leak &= (implied > _LEAST_DIFFUSE * extra) & (dhi > _CLEAR_DIFFUSE * extra)
+    leak |= (excess > _GROSS_LEAK) & (dhi + bhi > _MOST_LIGHT * extra)
+    in_place = (bhi > _FULL_BEAM * extra) & (beyond < _RING_LEAK / 2) & (excess < _GROSS_LEAK)
+    return leak & (bhi > _SOME_BEAM * extra), in_place
+
+
+def _against_clearness(hours: _Hours, sunny_kt: float) -> tuple[Bools, Bools]:
+    """With no pyrheliometer, all there is to go on is that a clear hour has little diffuse.
+
+    Bright cloud can have much, but does not keep the same clearness for three hours.
+    """
+    kt, kd = hours.ghi / hours.extra, ratio(hours.dhi, hours.ghi)
+    level = (abs(np.diff(kt)) < _STEADY_KT) & (np.diff(hours.day) == 0)
+    steady = np.append(level, False) & np.append(False, level)
+    clearer = kt - sunny_kt
+    ceiling = np.where(steady, np.maximum(0.9 - 4 * clearer, 0.45), np.maximum(1 - 2.5 * clearer, 0.7))
+    return (clearer > 0) & (kd > ceiling), kd < 0.3
