@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Self
 
 from heliocore import wire
+from heliocore.node_wire import NO_CHALLENGE, NONCE_SIZE, receipt_of
 from helionode import mqtt
 
 
@@ -14,7 +15,7 @@ class Talker:
     def __init__(self, port: int, node: str, key: bytes, timeout: float = 60) -> None:
         self.node = node
         self.key = key
-        self.echo = wire.NO_CHALLENGE
+        self.echo = NO_CHALLENGE
         self.socket = socket.create_connection(("127.0.0.1", port), timeout)
         self._parser = mqtt.Parser(wire.MAX_MESSAGE)
         self._packets: deque[tuple[int, bytes]] = deque()
@@ -30,7 +31,7 @@ class Talker:
         self.socket.close()
 
     def report(self, records: Sequence[bytes] = (), health: wire.Health | None = None) -> bytes:
-        nonce, health = os.urandom(wire.NONCE_SIZE), health or wire.Health(1, 1)
+        nonce, health = os.urandom(NONCE_SIZE), health or wire.Health(1, 1)
         return wire.encode_report(self.key, self.node, nonce, self.echo, health, list(records))
 
     def send(self, message: bytes, topic: str | None = None) -> None:
@@ -47,7 +48,7 @@ class Talker:
     def ask(self, records: Sequence[bytes] = (), health: wire.Health | None = None) -> wire.Reply:
         """Sends a report, and waits for the reply to that one."""
         self.send(message := self.report(records, health))
-        while (reply := self.reply()).receipt != wire.receipt_of(message):
+        while (reply := self.reply()).receipt != receipt_of(message):
             pass
         return reply
 

@@ -15,7 +15,7 @@ from heliolog._services.folder import Folder
 from heliolog._services.presence import COUNTERS, REJECTIONS, DaemonState
 from heliolog._services.status import NodeHealth, NodeStatus, Problem
 
-_GAPS_SHOWN = 5
+_MOST_SHOWN = 5
 _TIMES = {"started", "last_seen", "first_record", "last_record", "start", "end"}
 _CLOCK = {
     "synchronised": "given to nodes: this computer's clock is synchronised",
@@ -140,10 +140,18 @@ def _node_lines(node: NodeStatus) -> Lines:
         yield "conflicts", f"{_count(node.conflicts, 'record')} reused an identity; both versions are kept"
     if node.wipes:
         yield "board", f"wiped or replaced {_count(node.wipes, 'time')}"
-    if len(node.gaps) > _GAPS_SHOWN:
-        yield "gap", f"{len(node.gaps) - _GAPS_SHOWN} earlier ones are listed by --json"
-    for gap in node.gaps[-_GAPS_SHOWN:]:
-        yield "gap", f"{_count(gap.records, 'record')} missing, {_between(gap.start, gap.end)}"
+    gaps = [f"{_count(gap.records, 'record')} missing, {_between(gap.start, gap.end)}" for gap in node.gaps]
+    yield from _latest("gap", gaps)
+    steps = [
+        f"{s.seconds:+} s, after the records stamped {_between(s.start, s.end)}" for s in node.clock_steps
+    ]
+    yield from _latest("step", steps)
+
+
+def _latest(label: str, texts: list[str]) -> Lines:
+    if len(texts) > _MOST_SHOWN:
+        yield label, f"{len(texts) - _MOST_SHOWN} more are listed by --json"
+    yield from ((label, text) for text in texts[-_MOST_SHOWN:])
 
 
 def _health_lines(health: NodeHealth) -> Lines:

@@ -13,9 +13,10 @@ from heliolog._config.keys import read_key, secret_path
 from heliolog._config.root import Config
 from heliolog._services.folder import Folder
 from heliolog._services.presence import DaemonState
-from heliolog._store import health, records, sequences
+from heliolog._store import health, records, sequences, steps
 from heliolog._store.database import reading
 from heliolog._store.sequences import Gap
+from heliolog._store.steps import Step
 
 SILENT_SECONDS = 3 * INTERVAL
 CLOCK_TOLERANCE = 60
@@ -70,6 +71,7 @@ class NodeStatus:
     wipes: int  # times that the board was wiped or replaced
     gaps: list[Gap]
     channel_faults: list[ChannelFault]  # in the last record
+    clock_steps: list[Step]
 
 
 @dataclass(frozen=True)
@@ -163,6 +165,7 @@ def _node(
         max(sequences.journals(folder.raw, name) - 1, 0),
         sequences.gaps(folder.raw, name),
         _channel_faults(folder, name, extent.last) if extent.last else [],
+        steps.of_node(folder.raw, name),
     )
 
 

@@ -7,7 +7,7 @@ from itertools import chain, groupby
 from heliocore.record import Record, unpack_record
 from heliocore.wire import Health
 from heliolog._base.raw import Block
-from heliolog._store import health, record_arrays, revisions, sequences
+from heliolog._store import health, record_arrays, revisions, sequences, steps
 from heliolog._store.database import Connection
 
 UNTIMED = 0
@@ -35,6 +35,7 @@ SCHEMA = (
         PRIMARY KEY (node, end, run, sequence, variant)
     ) WITHOUT ROWID""",
     *sequences.SCHEMA,
+    *steps.SCHEMA,
     *health.SCHEMA,
 )
 
@@ -77,6 +78,7 @@ def add(db: Connection, node: str, records: Sequence[Record], now: Health | None
         run, rows = _find_run(db, node, boot) or _begin_run(db, node, boot), list(group)
         if timed := next((record for record in rows if record.end), None):
             _anchor(db, run, timed.end - timed.uptime)
+        steps.note(db, run.id, rows)
         for at in range(0, len(rows), _ROWS_AT_ONCE):
             _insert(db, run, rows[at : at + _ROWS_AT_ONCE], added)
     if now and now.time and (current := _find_run(db, node, now.boot)):

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -39,12 +40,12 @@ Load = Callable[[int, Path, bool], float]
 def measure(bench: Bench) -> Iterator[Row]:
     scale = min(bench.years / 10, 1)
     count = max(round(3 * 21 * DAY // INTERVAL * scale), 100)
-    ours, peer = _race(bench, "backlog", ["roof"], count, lambda *where: _drain(*where, count))
+    ours, peer = _race(bench, "backlog", ["roof"], count, partial(_drain, count=count))
     rate = f"{count / ours:,.0f} records/s", f"{_PEER} {count / peer:,.0f}"
     yield Row("Backlog of one node through Mosquitto", *rate, peer / ours, "2,000/s", count / ours >= 2000)
 
     nodes = [f"node{number}" for number in range(max(round(1000 * scale), 10))]
-    ours, peer = _race(bench, "crowd", nodes, 1, lambda *where: _crowd(*where, nodes))
+    ours, peer = _race(bench, "crowd", nodes, 1, partial(_crowd, nodes=nodes))
     times = f"{ours:.2f} s", f"{_PEER} {peer:.2f} s"
     yield Row(f"{len(nodes):,} nodes at once, all acknowledged", *times, peer / ours, "10 s", ours <= 10)
 

@@ -22,12 +22,13 @@ def main(port: int, path: str) -> None:
         db.execute("INSERT INTO messages VALUES (?, ?)", (message.topic, message.payload))
         client.publish(message.topic.removesuffix("up") + "down", bytes(65))
 
+    def send_at_once(_: Client, __: Any, channel: Any) -> None:
+        channel.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
     client = Client(CallbackAPIVersion.VERSION2)
     client.on_message = store
     client.on_subscribe = lambda *_: print("ready", flush=True)
-    client.on_socket_open = lambda _, __, channel: channel.setsockopt(
-        socket.IPPROTO_TCP, socket.TCP_NODELAY, 1
-    )  # type: ignore[union-attr]
+    client.on_socket_open = send_at_once
     client.connect("127.0.0.1", port)
     client.subscribe("heliolog/+/up")
     client.loop_forever()
