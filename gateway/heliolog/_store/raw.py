@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from heliolog._base.raw import Block
-from heliolog._store import alerts, database, imports, log, records, revisions
+from heliolog._store import alerts, database, forwarded, imports, log, records, revisions
 from heliolog._store.database import Connection, Migration
 
 FILE_NAME = "raw.sqlite"
 
 # A released migration never changes: append another.
 MIGRATIONS: list[Migration] = [
-    (*records.SCHEMA, *imports.SCHEMA, *log.SCHEMA, *alerts.SCHEMA, *revisions.SCHEMA)
+    (*records.SCHEMA, *imports.SCHEMA, *log.SCHEMA, *alerts.SCHEMA, *revisions.SCHEMA, *forwarded.SCHEMA)
 ]
 
 

@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from heliolog._base import cells
 from heliolog._base.times import iso_time
-from heliolog._formats.write import cells
 
 
 def spelled(matrix):

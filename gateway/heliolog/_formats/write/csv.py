@@ -2,11 +2,11 @@
 
 from typing import IO
 
-from heliolog._formats.write import cells
 from heliolog._formats.write.dataset import Dataset
+from heliolog._formats.write.dialect import Dialect
 
 
 def write(dataset: Dataset, out: IO[bytes]) -> None:
     out.write(",".join(column.name for column in dataset.columns).encode() + b"\n")
     for table in dataset.tables():
-        out.write(cells.lines(cells.of_columns(dataset.columns, table, cells.Dialect()), ",", "\n"))
+        out.write(Dialect().lines(dataset.columns, table))

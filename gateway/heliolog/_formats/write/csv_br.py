@@ -2,9 +2,11 @@
 
 from typing import IO
 
-from heliolog._formats.write import cells
 from heliolog._formats.write.dataset import Dataset
+from heliolog._formats.write.dialect import Dialect
 from heliolog._formats.write.glossary import LOCAL_TIME, Column
+
+_DIALECT = Dialect(separator=";", line_end="\r\n", point=",")
 
 
 def columns(dataset: Dataset) -> list[Column]:
@@ -15,6 +17,4 @@ def write(dataset: Dataset, out: IO[bytes]) -> None:
     out.write(f"{';'.join(column.name for column in columns(dataset))}\r\n".encode("utf-8-sig"))
     for table in dataset.tables():
         table[LOCAL_TIME.name] = dataset.local_end(table)
-        out.write(
-            cells.lines(cells.of_columns(columns(dataset), table, cells.Dialect(point=",")), ";", "\r\n")
-        )
+        out.write(_DIALECT.lines(columns(dataset), table))

@@ -45,7 +45,7 @@ class Dataset:
     def bounds(self, table: Table) -> tuple[Ints, Ints]:
         """When each row starts and ends, in Unix seconds."""
         if "time" in table:
-            return table["time"] - table.get("duration", HOUR), table["time"]
+            return np.subtract(table["time"], table.get("duration", HOUR)), table["time"]
         label = table["date"] if "date" in table else table["month"]
         start, end = (each.astype("datetime64[D]").astype(np.int64) * DAY for each in (label, label + 1))
         return start - self.station.offset, end - self.station.offset

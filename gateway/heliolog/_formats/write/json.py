@@ -3,10 +3,11 @@
 import json
 from typing import IO
 
-from heliolog._formats.write import cells
+from heliolog._base import cells
 from heliolog._formats.write.dataset import Dataset
+from heliolog._formats.write.dialect import Dialect
 
-_DIALECT = cells.Dialect(missing="null", quote='"', no_word="null")
+_DIALECT = Dialect(missing="null", quote='"', no_word="null")
 
 
 def write(dataset: Dataset, out: IO[bytes]) -> None:
@@ -16,7 +17,7 @@ def write(dataset: Dataset, out: IO[bytes]) -> None:
         parts: list[cells.Cells | str] = []
         for column in dataset.columns:
             opening = ", " if parts else ",\n  {"
-            parts += [f'{opening}"{column.name}": ', cells.of_column(column, table[column.name], _DIALECT)]
+            parts += [f'{opening}"{column.name}": ', _DIALECT.spell(column, table[column.name])]
         rows = cells.lines(parts, "", "}")
         out.write(rows if place else rows.removeprefix(b","))
     out.write(b"\n ]\n}\n")

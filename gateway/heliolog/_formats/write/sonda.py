@@ -5,9 +5,9 @@ from typing import IO
 
 import numpy as np
 
+from heliolog._base import cells
 from heliolog._base.arrays import Bits, Floats, Ints, Table
 from heliolog._base.times import DAY
-from heliolog._formats.write import cells
 from heliolog._formats.write.dataset import Dataset, software
 from heliolog._formats.write.glossary import Column
 from heliolog._pipeline.flags import BAD, Source, Test
@@ -71,7 +71,8 @@ def _measured(table: Table, component: str) -> tuple[Floats, Ints]:
     source = table[f"{component}_source"]
     values = np.where(source == Source.MEASURED, table[component], np.nan)
     own = np.where(source > Source.MEASURED, np.uint32(BAD), ~np.uint32(0))
-    return values, codes(values, table[f"{component}_tested"] & own, table[f"{component}_flags"] & own)
+    tested, failed = (np.bitwise_and(table[f"{component}_{part}"], own) for part in ("tested", "flags"))
+    return values, codes(values, tested, failed)
 
 
 def _header(dataset: Dataset) -> str:

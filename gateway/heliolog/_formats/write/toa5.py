@@ -5,11 +5,11 @@ from typing import IO
 import numpy as np
 
 from heliolog._base.arrays import length
-from heliolog._formats.write import cells
 from heliolog._formats.write.dataset import Dataset, software
+from heliolog._formats.write.dialect import Dialect
 from heliolog._formats.write.glossary import Column
 
-_DIALECT = cells.Dialect(missing='"NAN"', quote='"', no_word='""')
+_DIALECT = Dialect(line_end="\r\n", missing='"NAN"', quote='"', no_word='""')
 _UNITS = {"W/m²": "W/m^2", "MJ/m²": "MJ/m^2", "°C": "Deg C", "h": "hours"}
 _PROCESSES = {"mean": "Avg", "sum": "Tot", "minimum": "Min", "maximum": "Max", "": "Smp"}
 
@@ -36,7 +36,7 @@ def write(dataset: Dataset, out: IO[bytes]) -> None:
     record = 0
     for table in dataset.tables():
         table |= {"TIMESTAMP": dataset.local_end(table), "RECORD": record + np.arange(length(table))}
-        out.write(cells.lines(cells.of_columns(fields, table, _DIALECT), ",", "\r\n"))
+        out.write(_DIALECT.lines(fields, table))
         record += length(table)
 
 

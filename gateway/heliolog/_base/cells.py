@@ -4,48 +4,18 @@ A column of text is a matrix of bytes, a row per cell, padded anywhere with zero
 matrices side by side with the zeros dropped.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from heliolog._base.arrays import Bools, Floats, Ints, Table
-from heliolog._formats.write.glossary import Column
+from heliolog._base.arrays import Bools, Floats, Ints
 
 Cells = NDArray[np.uint8]
 
 _DECIMALS = 6  # results are rounded to as many
 _EXACT_BELOW = 1e9  # past it, a float no longer holds six decimals
-
-
-@dataclass(frozen=True)
-class Dialect:
-    point: str = "."
-    missing: str = ""
-    quote: str = ""  # around times and words
-    no_word: str = ""
-
-
-def of_columns(columns: Iterable[Column], table: Table, dialect: Dialect) -> list[Cells]:
-    return [of_column(column, table[column.name], dialect) for column in columns]
-
-
-def of_column(column: Column, values: NDArray[Any], dialect: Dialect) -> Cells:
-    quote = dialect.quote
-    if column.kind == "number":
-        return numbers(values, dialect.point, dialect.missing)
-    if column.kind in ("code", "text"):
-        choices, codes = (column.words, values) if column.words else np.unique(values, return_inverse=True)
-        return words(codes, [f"{quote}{word}{quote}" if word else dialect.no_word for word in choices])
-    if column.kind == "time":
-        return beside([quote, times(values, "T"), f"Z{quote}"])
-    if column.kind == "clock":
-        return beside([quote, times(values), quote])
-    if column.kind in ("date", "month"):
-        return beside([quote, texts(values.astype("S10")), quote])
-    return integers(values)
 
 
 def texts(values: NDArray[np.bytes_]) -> Cells:

@@ -1,0 +1,29 @@
+"""Writes a backup whenever the last scheduled one is too old, so a gateway that was off catches up."""
+
+import logging
+import time
+
+from heliolog._base.errors import InputError
+from heliolog._daemon.job import Job
+
+_LOOK_SECONDS = 600
+_RETRY_SECONDS = 3600  # a failure may have copied the whole store, which wears an SD card
+
+log = logging.getLogger(__name__)
+
+
+def run(job: Job) -> None:
+    pause = 0.0
+    while job.wait(pause) and job.config.backup.folder:
+        from heliolog._services.backup import schedule
+
+        try:
+            if made := schedule.keep_up(job.path, job.config, int(time.time())):
+                log.info("wrote the backup %s", made)
+        except (InputError, OSError) as error:
+            job.problem(str(error))
+            pause = _RETRY_SECONDS
+        else:
+            job.problem(None)
+            pause = _LOOK_SECONDS
+    job.problem(None)

@@ -1,0 +1,1 @@
+"""Keeping a central database equal to the gateway's export."""

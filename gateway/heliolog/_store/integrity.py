@@ -1,0 +1,111 @@
+"""Copying and checking a store file as it is: nothing here makes, migrates or changes one."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from heliocore.record import WireError, unpack_record
+from heliolog._base.times import DAY, iso_time
+from heliolog._store import imports, records, revisions
+from heliolog._store.database import BUSY_SECONDS, Connection, explained, reading
+
+_FAULTS_SHOWN = 5
+_UNLISTED = "is missing from the list of days, so results may lack it"
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Connection]:
+    # Not mode=ro, which would leave the -wal and -shm files behind.
+    uri = f"{path.absolute().as_uri()}?mode=rw"
+    with (
+        explained(path.name),
+        closing(sqlite3.connect(uri, BUSY_SECONDS, isolation_level=None, uri=True)) as db,
+    ):
+        db.execute("PRAGMA query_only = ON")
+        yield db
+
+
+def snapshot(source: Path, copy: Path) -> None:
+    """One consistent state, in one read transaction, which holds up no writer."""
+    with _opened(source) as db, closing(sqlite3.connect(copy)) as target:
+        target.execute("PRAGMA journal_mode = OFF")
+        db.backup(target)
+
+
+def damage(path: Path) -> str | None:
+    """The first thing that SQLite finds wrong with the file's pages and indexes."""
+    with _opened(path) as db:
+        try:
+            (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
+        except sqlite3.DatabaseError as error:
+            if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                raise
+            verdict = str(error)
+    return None if verdict == "ok" else str(verdict).splitlines()[-1]
+
+
+def check_records(db: Connection, node: str) -> tuple[int, list[str]]:
+    """How many records a node has, and where they disagree with the tables that lead to them."""
+    faults: list[str] = []
+    count = 0
+    with reading(db):
+        listed = _listed(db, revisions.of_node(node))
+        rows = db.execute(
+            "SELECT end, sequence, boot, booted, packed FROM records LEFT JOIN runs ON run = runs.id"
+            " WHERE records.node = (SELECT id FROM nodes WHERE name = ?)",
+            (node,),
+        )
+        for end, sequence, boot, booted, packed in rows:
+            count += 1
+            fault = _misfiled(end, sequence, boot, booted, packed)
+            if not fault and end != records.UNTIMED and end not in listed.get((end - 1) // DAY, ()):
+                fault = _UNLISTED
+            if fault and len(faults) < _FAULTS_SHOWN:
+                faults.append(f"the record of node {node} at {_when(end)} {fault}")
+        if count != (expected := records.extent(db, node).records):
+            faults.append(f"node {node} has {count} records, but {expected} were stored")
+    return count, faults
+
+
+def _misfiled(end: int, sequence: int, boot: int | None, booted: int | None, packed: object) -> str | None:
+    try:
+        record = unpack_record(packed if isinstance(packed, bytes) else b"")
+    except WireError:
+        record = None
+    if record is None or record.pack() != packed:
+        return "cannot be read"
+    own_end = record.end or (records.UNTIMED if booted is None else booted + record.uptime)
+    if (own_end, record.sequence, record.boot) != (end, sequence, boot):
+        return "holds another time or number than it is filed under"
+    return None
+
+
+def _when(end: object) -> str:
+    return iso_time(end) if isinstance(end, int) and 0 < end < 2**33 else "an unknown time"
+
+
+def check_import(db: Connection, entry: imports.Import) -> str | None:
+    """What is wrong with a standing import's rows."""
+    count, width = 0, 12 + 8 * len(entry.columns)
+    with reading(db):
+        listed = _listed(db, revisions.of_station(entry.station))
+        query = "SELECT first, last, data FROM import_chunks WHERE import = ?"
+        for first, last, data in db.execute(query, (entry.id,)):
+            if not isinstance(data, bytes) or not data or len(data) % width:
+                return f"{entry.origin} cannot be read from {_when(first)}"
+            ends = np.frombuffer(data, "<i8", len(data) // width)
+            if (ends[0], ends[-1]) != (first, last) or (np.diff(ends) < 0).any():
+                return f"{entry.origin} holds other times than it is filed under, from {_when(first)}"
+            for day in np.unique((ends - 1) // DAY).tolist():
+                if day not in listed:
+                    return f"the day of {_when(day * DAY)} in {entry.origin} {_UNLISTED}"
+            count += len(ends)
+    return None if count == entry.rows else f"{entry.origin} has {count} of its {entry.rows} rows"
+
+
+def _listed(db: Connection, origin: str) -> dict[int, range]:
+    rows = db.execute("SELECT day, first, last FROM revisions WHERE origin = ?", (origin,))
+    return {day: range(first, last + 1) for day, first, last in rows}
