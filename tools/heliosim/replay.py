@@ -18,6 +18,7 @@ _NO_VALUE = (b"", b"N/A", b"N/S", b"NA", b"NAN")
 _CODES = (3333.0, -5555.0, -9999.0, -999.0)  # for missing values
 _NEWER_COLUMNS = (b"timestamp", b"glo_avg", b"dir_avg", b"dif_avg")
 _LONGEST_LINE = 4096
+_MOST_HEADER_LINES = 20
 
 
 def _number(field: bytes) -> "float | None":
@@ -80,8 +81,10 @@ class ReplayedSky(Sky):
         with open(self._path, "rb") as file:
             while line := file.readline(_LONGEST_LINE):
                 number += 1
+                if b"\0" in line or b"\r" in line.rstrip():
+                    raise ValueError("%s is not plain text: save it in UTF-8, with LF or CRLF" % self._path)
                 fields = _fields(line)
-                if any(fields) and (last or number > 3 or not self._is_header(fields)):
+                if any(fields) and (last or number > _MOST_HEADER_LINES or not self._is_header(fields)):
                     label = self._checked_label(fields, number, last)
                     self._hours.setdefault((label - 1) // 3600, position)
                     first, last = first or label, label
@@ -91,10 +94,12 @@ class ReplayedSky(Sky):
         return first, last
 
     def _is_header(self, fields: "list[bytes]") -> bool:
-        if all(name in fields for name in _NEWER_COLUMNS):
-            self._columns = [fields.index(name) for name in _NEWER_COLUMNS]
+        names = [field.lower() for field in fields]
+        if all(name in names for name in _NEWER_COLUMNS):
+            self._columns = [names.index(name) for name in _NEWER_COLUMNS]
             return True
-        return not (len(fields) > 1 and fields[1][:4].isdigit())
+        when = self._columns[0] if self._columns else 1
+        return not (len(fields) > when and fields[when][:1].isdigit())
 
     def _checked_label(self, fields: "list[bytes]", number: int, last: int) -> int:
         try:
