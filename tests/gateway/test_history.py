@@ -114,6 +114,14 @@ def test_a_clock_correction_can_move_data_to_days_that_had_none(folder):
     np.testing.assert_equal(all_sums(history), before)
 
 
+def test_rows_moved_onto_others_give_way_whatever_range_is_read(folder):
+    history, day = folder.history(), range(DAYS[0], DAYS[0] + 1)
+    before = history.read("native", day)["ghi"]
+    log.add(folder.raw, "s", LogEntry("clock", SITE.midnight(DAYS[-1]), int(END[-1]), shift=-3 * 86400))
+    np.testing.assert_equal(history.read("native", day)["ghi"], before)
+    np.testing.assert_equal(history.read("native")["ghi"][:288], before)
+
+
 def test_a_range_holds_its_local_days_and_whole_months(folder):
     history, day = folder.history(), range(FIRST, FIRST + 1)
     assert history.read("5min", day)["time"][[0, -1]].tolist() == [END[288], END[575]]

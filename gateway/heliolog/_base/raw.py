@@ -47,12 +47,13 @@ class Block:
     """Rows from one node or one import. They may be unsorted; rows of one time are in the order written."""
 
     origin: str  # for people: "node roof", "import 3 (BRB1511ED.csv)"
-    step: int  # the usual duration; a day's rows end at the station's local midnight
+    step: int  # the usual duration; a whole day's row may be stamped anywhere in its local day
     end: Ints
     duration: Ints
     readings: tuple[Reading, ...]
     node: str | None = None
     import_id: int = 0  # a later import has a greater one
+    shift: int = 0  # the seconds that a clock correction has added to the stamps
 
     def select(self, rows: NDArray[Any] | slice) -> "Block":
         readings = tuple(reading.select(rows) for reading in self.readings)

@@ -4,15 +4,14 @@ import numpy as np
 
 from heliolog._base.arrays import Floats
 from heliolog._pipeline.flags import BAD, Source
+from heliolog._pipeline.geometry import LOW_SUN
 from heliolog._pipeline.series import Series, Track
-
-_LOWEST_MU = 0.065  # under 3.7° of elevation, dividing by mu would turn sensor offsets into sunshine
 
 
 def derive_missing(series: Series) -> None:
     ghi, dni, dhi = series.components
     mu = series.sun.mu
-    beam = np.maximum(ghi.values - dhi.values, 0) / np.maximum(mu, _LOWEST_MU) * (mu > 0)
+    beam = np.maximum(ghi.values - dhi.values, 0) / np.maximum(mu, LOW_SUN) * (mu > 0)
     beam[beam > series.sun.normal] = np.nan
     bhi = series.bhi
     _complete(dni, beam, ghi, dhi)

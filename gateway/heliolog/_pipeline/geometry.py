@@ -13,6 +13,8 @@ from heliolog._base.arrays import Floats, Ints
 from heliolog._base.times import DAY
 from heliolog._config.stations import Station
 
+LOW_SUN = 0.065  # mu at 3.7° of elevation; below it, dividing by mu turns sensor offsets into sunshine
+
 
 @dataclass(frozen=True)
 class Sun:

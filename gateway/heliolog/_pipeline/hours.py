@@ -11,8 +11,6 @@ from heliolog._pipeline import geometry
 from heliolog._pipeline.series import Series
 from heliolog._pipeline.spans import cut, trimmed
 
-_STEADY_MU = 0.05  # nearer the horizon a clearness is too wild to bridge a hole with
-
 
 class Hours:
     """A piece is an interval, the part of one that lies in an hour, or a hole. Sums are per hour."""
@@ -38,6 +36,9 @@ class Hours:
             sun = geometry.over_intervals(station, pieces.end[~whole], pieces.duration[~whole])
             self.mu[~whole], self.normal[~whole] = sun.mu, sun.normal
         self.extra = self.mu * self.normal
+        # Near the horizon a clearness is too wild to lend or to borrow. A polar noon still counts as high.
+        highest = np.maximum.reduceat(self.mu, self._firsts[::24])
+        self._steady = self.mu > np.minimum(geometry.LOW_SUN, highest / 5)[self._day]
 
     def pieces(self, per_interval: NDArray[Any], in_holes: float = np.nan) -> NDArray[Any]:
         """Each piece's interval's value. Not to be changed: on unbroken days it is the argument itself."""
@@ -62,8 +63,8 @@ class Hours:
         if level:
             values[self._parts] *= ratio(self.mu[self._parts], self._row_mu, 1)
         known = np.isfinite(values)
-        holes = np.flatnonzero(~known & (shape > 0))
-        anchors = np.flatnonzero(known & (self.mu > _STEADY_MU)) if len(holes) else holes
+        holes = np.flatnonzero(~known & self._steady)
+        anchors = np.flatnonzero(known & self._steady) if len(holes) else holes
         values[~known] = 0
         if len(anchors):
             place = np.searchsorted(anchors, holes)

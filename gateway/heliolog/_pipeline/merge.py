@@ -35,12 +35,15 @@ class _Layer:
     traces: list[Trace]
 
 
+def rank(block: Block) -> tuple[int, bool, int, str, int, int]:
+    """The order in which sources are used."""
+    return block.step, block.node is None, -block.import_id, block.origin, abs(block.shift), block.shift
+
+
 def merge(blocks: Sequence[Block], station: Station) -> Merged:
     """Blocks must be untangled."""
-    ranked = sorted(
-        blocks, key=lambda block: (block.step, block.node is None, -block.import_id, block.origin)
-    )
-    layers = [layer for block in ranked if (layer := _layer(block, station)).traces and len(layer.spans)]
+    layers = [_layer(block, station) for block in sorted(blocks, key=rank) if len(block.end)]
+    layers = [layer for layer in layers if layer.traces]
     timeline = _timeline(layers, station.qc.min_coverage)
     tracks: dict[str, Track] = {}
     references: dict[str, Track] = {}

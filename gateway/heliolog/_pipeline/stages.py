@@ -47,7 +47,8 @@ def assemble(
 ) -> Series:
     """The intervals before the first stage: at their true times, calibrated, merged, with their geometry."""
     start, end = station.midnight(days.start), station.midnight(days.stop)
-    merged = merge([timing.untangle(timing.retime(block, log), start, end) for block in blocks], station)
+    timed = (part for block in blocks for part in timing.retime(block, station, log))
+    merged = merge([timing.untangle(block, start, end) for block in timed], station)
     return Series(
         station,
         days,

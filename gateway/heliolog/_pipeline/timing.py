@@ -23,13 +23,19 @@ def raw_windows(station: Station, days: range, log: Sequence[LogEntry]) -> list[
     return windows
 
 
-def retime(block: Block, log: Sequence[LogEntry]) -> Block:
-    """Applies the log's clock corrections, whose ranges are in the wrong clock's own stamps."""
-    end = block.end
+def retime(block: Block, station: Station, log: Sequence[LogEntry]) -> list[Block]:
+    """Applies the log's clock corrections, whose ranges are in the wrong clock's own stamps.
+
+    Moved rows become a source of their own, after the unmoved ones, however the raw rows were read.
+    """
+    if block.step >= DAY:
+        return [replace(block, end=-((block.end + station.offset) // -DAY) * DAY - station.offset)]
+    parts, unmoved = [], np.ones(len(block.end), bool)
     for entry in log:
-        if entry.kind == "clock" and block.step < DAY:
-            end = end + entry.shift * ((block.end > entry.start) & (block.end <= entry.end))
-    return replace(block, end=end)
+        if entry.kind == "clock" and (rows := (block.end > entry.start) & (block.end <= entry.end)).any():
+            parts.append(replace(block.select(rows), end=block.end[rows] + entry.shift, shift=entry.shift))
+            unmoved &= ~rows
+    return [block.select(unmoved), *parts] if parts else [block]
 
 
 def untangle(block: Block, start: int, end: int) -> Block:

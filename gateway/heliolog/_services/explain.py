@@ -13,6 +13,7 @@ from heliolog._base.times import DAY, iso_time
 from heliolog._pipeline import components, corrections, qc, rings, stages, timing
 from heliolog._pipeline.calibrate import calibrate
 from heliolog._pipeline.flags import Source, Test, labels
+from heliolog._pipeline.merge import rank
 from heliolog._pipeline.series import NO_SENSOR, Series
 from heliolog._services.history import History
 from heliolog._store.database import reading as snapshot
@@ -125,17 +126,15 @@ def _sources(
 ) -> Iterator[tuple[float, str, Reading, float, int]]:
     """Each reading of the quantity in the interval: its calibrated mean, origin, raw mean and clock shift."""
     start, end = int(series.end[row] - series.duration[row]), int(series.end[row])
-    for block in sorted(blocks, key=lambda each: (each.step, each.node is None, -each.import_id)):
-        moved = timing.retime(block, log)
-        # The shifts ride along as one more reading, so that they are picked with the rows.
-        shifts = Reading((moved.end - block.end).astype(float))
-        inside = timing.untangle(replace(moved, readings=(*moved.readings, shifts)), start, end)
-        for reading in inside.readings[:-1]:
+    timed = (part for block in blocks for part in timing.retime(block, series.station, log))
+    for block in sorted(timed, key=rank):
+        inside = timing.untangle(block, start, end)
+        for reading in inside.readings:
             for trace in calibrate(replace(inside, readings=(reading,)), series.station):
                 known = np.isfinite(trace.track.values)
                 if trace.quantity == quantity and not trace.reference and known.any():
                     mean, raw = trace.track.values[known].mean(), reading.values[known].mean()
-                    yield float(mean), block.origin, reading, float(raw), int(inside.readings[-1].values[-1])
+                    yield float(mean), block.origin, reading, float(raw), block.shift
 
 
 def _change(kind: str, before: float | None, after: float | None) -> Step:

@@ -100,7 +100,7 @@ def test_sunshine_names_its_method():
 
 
 def test_daily_records_join_the_sums_of_intervals():
-    ends = SITE.midnight(FIRST + 1) + np.arange(3) * 86400
+    ends = SITE.midnight(FIRST + 1) + np.array([0, 86400 - 43200, 2 * 86400])
     energy, sunshine = np.array([9, 20, 99]) / 0.0864, np.array([7.5, 3, 20]) / 24
     daily = imported(ends, 86400, 2, ghi=energy, sunshine=sunshine, tmax=[31, 28, np.nan])
     result = sums(SITE, imported(END, ghi=SKY["ghi"]), daily, days=range(FIRST, FIRST + 4))
