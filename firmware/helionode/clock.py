@@ -24,11 +24,13 @@ class Clock:
     Only an error of over five seconds changes the offset, and `steps` counts those.
     """
 
-    def __init__(self, ticks_ms: "Callable[[], int]") -> None:
+    def __init__(self, ticks_ms: "Callable[[], int]", earliest: int = 0) -> None:
+        """An RTC that shows a time before `earliest` is not believed."""
         self.uptime = 0
         self.source = CLOCK_UNSET
         self.steps = 0
         self.due = 1000  # when the next second begins, on the scale of `now`
+        self._earliest = earliest
         self._ticks_ms = ticks_ms
         self._ticks = ticks_ms()
         self._now = 0
@@ -81,7 +83,7 @@ class Clock:
         elif reading is None or error is None:
             return
         elif not self.source:
-            if rtc.read() in (reading, reading + 1):  # I²C has no checksum
+            if reading >= self._earliest and rtc.read() in (reading, reading + 1):  # I²C has no checksum
                 self._correct(error, 0, CLOCK_RTC)
         elif abs(error) <= 3000 + age * _WORST_CRYSTAL_PPM // 1000:
             # No crystal drifts further than that, so a larger difference is the RTC's fault.

@@ -51,7 +51,7 @@ class Node:
         self._free_heap = board.free_heap()
         self._surprises = 0  # unexpected exceptions in the link
         self._surprises_at_reply = (0, 0)
-        self.clock = Clock(board.ticks_ms)
+        self.clock = Clock(board.ticks_ms, self._issued - 86400)  # a day's grace for the provisioner's zone
         if self._rtc:
             self.clock.consult(self._rtc)
         self._rtc_due = False

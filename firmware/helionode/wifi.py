@@ -27,6 +27,9 @@ class Wifi:
         try:
             if wlan.active():
                 wlan.disconnect()  # an ESP32 refuses to connect while it is still trying
+        except (OSError, RuntimeError):
+            pass
+        try:
             wlan.active(True)
             wlan.config(pm=wlan.PM_NONE)  # with power saving, a Pico W goes deaf between records
             wlan.connect(self._settings["ssid"], self._settings.get("password", ""))

@@ -105,6 +105,27 @@ def scenario_a_jump_of_the_rtc_does_not_move_a_running_clock():
     assert abs(desk.clock_error()) <= 1
 
 
+def scenario_an_rtc_from_before_the_config_was_written_is_not_believed():
+    desk = Desk(rtc=True)
+    desk.gateway.knows_time = False
+    desk.config["issued"] = MIDNIGHT
+    find_rtc(desk.rig, desk.config["chips"]).write(946_684_800)
+    desk.boot()
+    desk.run(650)
+    same([record.end for record in desk.records()], [0, 0])
+
+
+def scenario_tls_gets_the_latest_time_known_before_the_gateway_answers():
+    desk = Desk()
+    desk.run(400)
+    desk.gateway.knows_time = False
+    desk.boot()
+    same(desk.node._best_time(), MIDNIGHT + 300)
+    desk.config["issued"] = MIDNIGHT + 9000
+    desk.boot()
+    same(desk.node._best_time(), MIDNIGHT + 9000)
+
+
 def scenario_a_dead_rtc_stops_nothing():
     desk = Desk(rtc=True)
     desk.rig.chips[1].fault = "dead"

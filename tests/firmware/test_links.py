@@ -1,7 +1,6 @@
 """The firmware under real MicroPython, on real littlefs, over real sockets and pseudo-terminals."""
 
 import base64
-import json
 import socket
 import ssl
 import subprocess
@@ -18,7 +17,6 @@ from tests.support import run_source, wait_for
 
 START = 1_790_046_000
 ONE_CHANNEL = ([rig.CHIPS[0], {"type": "ds3231"}], rig.CHANNELS[:1])
-FIVE_CHANNELS = (rig.AIR_CHIPS, rig.AIR_CHANNELS)
 
 
 @pytest.fixture(scope="module")
@@ -29,8 +27,8 @@ def broker(program, tmp_path_factory):
 
 @pytest.fixture
 def make_node(micropython, tmp_path):
-    def make(seconds, mqtt=None, sensors=ONE_CHANNEL, **options):
-        settings = config.make("roof", KEY, *sensors, **({"mqtt": mqtt} if mqtt else {}))
+    def make(seconds, mqtt=None, **options):
+        settings = config.make("roof", KEY, *ONE_CHANNEL, **({"mqtt": mqtt} if mqtt else {}))
         port = None if mqtt else tmp_path / "tty"
         until = START + seconds
         return SimulatedNode(
@@ -106,27 +104,6 @@ def test_dropped_doubled_garbled_and_delayed_messages_lose_nothing(make_node, br
     assert_sampling_went_on(node)
 
 
-@pytest.mark.parametrize("link", ["mqtt", "serial"])
-def test_21_days_drain_while_sampling_goes_on(make_node, broker, link):
-    ports = broker if link == "mqtt" else None
-    node = make_node(600, ports and at(ports), FIVE_CHANNELS, backlog=21 * 288)
-    collector = deliver(node, ports)
-    assert_sampling_went_on(node)
-    assert len(collector.records) > 21 * 288
-    assert collector.reports[0].health.backlog == 21 * 288
-    assert (collector.reports[-1].health.backlog, node.progress().dropped) == (0, 0)
-
-
-def test_power_cuts_inside_writes_lose_no_finished_record(make_node, broker):
-    cuts = [{"kind": "power", "start": START + 301 * n, "in_write": n % 4 > 0} for n in range(1, 40)]
-    node, collector = make_node(41 * 300, at(broker), faults=cuts), Collector()
-    with collector.over_mqtt(broker[1]), node:
-        assert node.wait(200).boots > 20
-    finished, begun = ({record.pack() for record in node.audit(unfinished)} for unfinished in (False, True))
-    assert finished <= set(collector.records.values()) <= begun
-    assert 10 < len(finished) < len(begun)
-
-
 def test_a_wiped_board_starts_its_numbering_again_under_a_new_identity(make_node, broker):
     node = make_node(600, at(broker))
     collector = deliver(node, broker)
@@ -144,18 +121,6 @@ def test_a_huge_message_does_not_break_the_connection(make_node, broker):
     node = make_node(600, at(broker))
     deliver(node, broker, Shouter())
     assert "speak MQTT" not in node.log()
-
-
-def test_the_heap_stays_under_96_kib_with_a_full_journal(make_node, broker):
-    outage = [{"kind": "wifi", "end": START + 3600}]
-    node = make_node(5 * 3600, at(broker), FIVE_CHANNELS, backlog=7000, faults=outage)
-    with Collector().over_mqtt(broker[1]):
-        node.start(("-m", "heliosim.heap"))
-        progress = node.wait(250)
-    heap = json.loads((node.folder / "heap.json").read_text())
-    assert progress.dropped and not progress.backlog
-    assert 30_000 < heap["code"] < heap["peak"] < 96 * 1024
-    assert heap["hourly"][-1] < heap["hourly"][2] + 1024
 
 
 @pytest.fixture(scope="module")

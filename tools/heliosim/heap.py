@@ -62,10 +62,13 @@ class _Scales:
         simulation.board.power_off()
         simulation.node = simulation.board = None
         _forget_boot_code()
-        self._first_config = simulation.config
+        config = simulation.config
         self._tare = _in_use()
-        simulation.config = json.loads(json.dumps(simulation.config))
+        # As in main.py: the config stays only as far as the node or the console holds it.
+        simulation.config = json.loads(json.dumps(config))
         simulation.boot("power")
+        self._console = sys.modules["helionode.console"].Console(simulation.board, simulation.config)
+        simulation.config = config
         _forget_boot_code()
         wire: Any = __import__("heliocore").node_wire
         self._sign: Callable[..., bytes] = wire.sign

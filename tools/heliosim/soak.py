@@ -139,9 +139,10 @@ def _sampling(node: SimulatedNode) -> list[Finding]:
     ]
 
 
-def outage(site: Site, days: float) -> list[Finding]:
+def outage(site: Site, days: float, backlog: int = 0) -> list[Finding]:
+    """`backlog` made-up records stand for an outage before the run, and take no time to simulate."""
     seconds = round(days * DAY)
-    node = site.run(seconds + _HOUR, [site.cut_off(0, seconds)])
+    node = site.run(seconds + _HOUR, [site.cut_off(0, seconds)], backlog=backlog)
     return site.audit(node, may_drop=days > 21) + _sampling(node)
 
 
