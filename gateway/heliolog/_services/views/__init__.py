@@ -1,0 +1,1 @@
+"""A station's results, shaped and bounded for the page and the report."""

@@ -1,0 +1,139 @@
+"""A day at a glance, and lines over any range."""
+
+import datetime as dt
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from starlette.concurrency import run_in_threadpool
+
+from heliolog._base.times import day_date, day_number
+from heliolog._services.ring_settings import plans
+from heliolog._services.views import lines as drawn
+from heliolog._services.views.daylight import sunrise_and_sunset
+from heliolog._services.views.extent import today
+from heliolog._services.views.today import extraterrestrial, glance
+from heliolog._web import tasks
+from heliolog._web.routes.common import Date, Days, Numbers, Shape, ThePlace, TheSite, Time, numbers
+
+router = APIRouter(prefix="/stations/{station}", tags=["data"])
+
+_DIGITS = {"W/m²": 1, "MJ/m²": 3, "h": 3, "°C": 2, "%": 1}
+_OTHER_UNITS = {
+    "sunshine": "h",
+    "air_temperature": "°C",
+    "tmin": "°C",
+    "tmax": "°C",
+    "relative_humidity": "%",
+}
+
+
+class Total(Shape):
+    value: float | None
+    coverage: float
+    """The share of the extraterrestrial energy so far that falls in usable intervals."""
+    source: str
+    """As in the export: a `_source`, or for sunshine the `sunshine_method`."""
+
+
+class Ring(Shape):
+    sensor: str
+    mount: str
+    offset: float
+    """Metres from the equinox position, north positive."""
+    factor: float
+    """Isotropic."""
+    last_set: dt.date | None
+    next_move: dt.date | None
+
+
+class Day(Shape):
+    date: dt.date
+    over: bool
+    """If so the totals are the export's. Until then they add up what was recorded."""
+    totals: dict[str, Total]
+    """ghi, dni and dhi in MJ/m², and sunshine in hours."""
+    kt: float | None
+    sky: str | None
+    """cloudy, partly-cloudy, sunny or very-sunny."""
+    latest_time: Time | None
+    latest: dict[str, float | None]
+    """The means of the day's last record."""
+    sunrise: float | None
+    """Hours of station time."""
+    sunset: float | None
+    extra: list[float]
+    """Extraterrestrial on the horizontal in W/m², at equal steps from midnight to midnight."""
+    rings: list[Ring]
+
+
+class Line(Shape):
+    """Arrays of one length, but for `rejected`."""
+
+    unit: str
+    time: list[int]
+    duration: list[int]
+    value: Numbers
+    """A null stands for a gap of any length."""
+    source: list[int]
+    """1 measured, 2 derived, 3 estimated."""
+    suspect: list[bool]
+    """Flagged, and kept."""
+    rejected: list[int]
+    """The times of intervals that lost a measurement to quality control."""
+
+
+class Series(Shape):
+    period: drawn.Shown
+    """The one served: day, for more than 62 days of native or 732 days of hour."""
+    peaks: bool
+    """Native was asked for and day served: radiation is each day's highest record."""
+    thinned: bool
+    """Of each short stretch, only the highest, the lowest and one suspect or estimated row are given."""
+    columns: dict[str, Line]
+
+
+@router.get("/day")
+def day(place: ThePlace, date: Annotated[Date | None, Query(description="By default today.")] = None) -> Day:
+    """A day's sums, sky class and ring setting."""
+    with place.open() as (_, history):
+        present = today(history.station)
+        number = day_number(date) if date else present
+        days = range(number, number + 1)
+        seen, rings = glance(history, number, number < present), plans(history, days)
+    sunrise, sunset = (numbers(hours, 3)[0] for hours in sunrise_and_sunset(history.station, days))
+    return Day(
+        date=day_date(number),
+        over=number < present,
+        totals=seen.totals,
+        kt=seen.kt,
+        sky=seen.sky,
+        latest_time=seen.latest_end,
+        latest=seen.latest,
+        sunrise=sunrise,
+        sunset=sunset,
+        extra=numbers(extraterrestrial(history, number), 1),
+        rings=[Ring(**vars(plan) | vars(plan.settings[0]), mount=plan.ring.mount) for plan in rings],
+    )
+
+
+@router.get("/series")
+async def series(
+    place: ThePlace,
+    site: TheSite,
+    days: Days,
+    period: drawn.Shown = "day",
+    column: Annotated[list[drawn.Column], Query(max_length=4)] = ["ghi", "dni", "dhi"],  # noqa: B006
+    fill: Annotated[bool, Query(description="Estimate what is missing.")] = False,
+) -> Series:
+    """Lines to draw, of at most a few thousand points each. For every row, use export."""
+    # Filling goes back to every interval, which for years of data takes seconds.
+    run = site.worker.run if fill and len(days) > drawn.MOST_DAYS["native"] else run_in_threadpool
+    found = await run(tasks.lines, place, period, days, column, fill)
+    radiation = "W/m²" if found.peaks or found.period == "native" else "MJ/m²"
+    columns = {name: _line(line, _OTHER_UNITS.get(name, radiation)) for name, line in found.columns.items()}
+    return Series(period=found.period, peaks=found.peaks, thinned=found.thinned, columns=columns)
+
+
+def _line(line: drawn.Line, unit: str) -> Line:
+    whole = {name: column.tolist() for name, column in vars(line).items() if name != "value"}
+    return Line(unit=unit, value=numbers(line.value, _DIGITS[unit]), **whole)

@@ -1,0 +1,130 @@
+"""The stations, and how their nodes are doing."""
+
+import datetime as dt
+import time
+from typing import Any
+
+from fastapi import APIRouter
+
+from heliolog._base.times import day_date
+from heliolog._config import stations as config
+from heliolog._services import status as statuses
+from heliolog._services.views.extent import extent, today
+from heliolog._web.routes.common import Shape, ThePlace, TheSite, Time
+
+router = APIRouter(prefix="/stations", tags=["stations"])
+
+_RECENT_DAYS = 8
+
+
+class Station(Shape):
+    id: str
+    name: str
+    simulated: bool
+    latitude: float
+    longitude: float
+    altitude: float
+    utc_offset: float
+    """Hours. It cuts the station's hours, days and months."""
+
+
+class StationDetails(Station):
+    sensors: dict[str, str]
+    """Each one's quantity, by its name."""
+    first: dt.date | None
+    """The first day with data."""
+    last: dt.date | None
+    time: Time
+    """Now, by the gateway's clock."""
+
+
+class Health(Shape):
+    """What a node said of itself when it was last seen."""
+
+    link: str
+    uptime: int
+    """Seconds."""
+    reset_cause: str
+    clock: str
+    rssi: int | None
+    """dBm."""
+    backlog: int
+    """Records that wait on the node."""
+    dropped: int
+    """Records lost to a full journal."""
+    missed: int
+    """Samples, since boot."""
+    free_heap: int
+    """Bytes."""
+
+
+class ChannelFault(Shape):
+    channel: int
+    faults: list[str]
+
+
+class Node(Shape):
+    name: str
+    last_seen: Time | None
+    last_record: Time | None
+    health: Health | None
+    channel_faults: list[ChannelFault]
+
+
+class Problem(Shape):
+    code: str
+    subject: str
+    """A node, a job, or empty."""
+    message: str
+
+
+class Status(Shape):
+    time: Time
+    today: dt.date
+    revision: str
+    """Changes whenever the last week's data or the station log do."""
+    nodes: list[Node]
+    problems: list[Problem]
+    """Of these nodes, and of the daemon."""
+
+
+@router.get("")
+async def stations(site: TheSite) -> list[Station]:
+    """Every station of this gateway."""
+    return [Station(**_described(name, station)) for name, station in site.config().stations.items()]
+
+
+@router.get("/{station}")
+def station(place: ThePlace) -> StationDetails:
+    """One station, with its sensors and the span of its data."""
+    with place.open() as (_, history):
+        days = extent(history)
+    return StationDetails(
+        **_described(place.name, history.station),
+        sensors={name: sensor.quantity for name, sensor in history.station.sensors.items()},
+        first=day_date(days[0]) if days else None,
+        last=day_date(days[-1]) if days else None,
+        time=int(time.time()),
+    )
+
+
+@router.get("/{station}/status")
+def status(place: ThePlace, site: TheSite) -> Status:
+    """The nodes' health. Cheap enough to ask for every few seconds."""
+    with place.open() as (folder, history):
+        day = today(history.station)
+        recent = history.fingerprints(range(day - _RECENT_DAYS, day + 2))
+        revision = hash((day, *recent.values(), *(entry.id for entry in history.log())))
+        nodes = statuses.nodes(folder, history.station.nodes)
+    others = set(place.config.node_names) - set(history.station.nodes)
+    return Status(
+        time=int(time.time()),
+        today=day_date(day),
+        revision=f"{revision % 2**64:x}",
+        nodes=nodes,
+        problems=[each for each in statuses.problems(site.daemon, nodes) if each.subject not in others],
+    )
+
+
+def _described(name: str, station: config.Station) -> dict[str, Any]:
+    return station.model_dump(include=set(Station.model_fields)) | {"id": name, "name": station.name or name}

@@ -1,0 +1,80 @@
+// One record's way from millivolts to the export, in a dialog.
+
+import { get, loader } from "./api.js";
+import { key } from "./charts.js";
+import { button, dialog, el, facts, figure, fill, iconButton, soft, table } from "./dom.js";
+import { amount, has, MISSING, number, t } from "./language.js";
+import { sensorName } from "./station.js";
+import { HOUR, range, utcText, wallOf } from "./time.js";
+
+const MARKS = { passed: "✓", failed: "✗", "not applicable": MISSING };
+
+/** For a point of a chart: a record, or an hour, which opens on the record in its middle. */
+export function explainPoint(station, { time, duration, when, text }) {
+  if (duration < HOUR) explain(station, time);
+  else explain(station, time - duration / 2, text && `${when} · ${text}. ${t("explain.part")}`);
+}
+
+export function explain(station, time, lead) {
+  const [title, body] = [el("h2", t("explain.title")), el(".stack")];
+  let record = { start: time, end: time };
+  const ask = (moment) => get(`stations/${station.id}/explain`, { time: utcText(moment) });
+  const load = loader(body, ask, (answer) => {
+    const [end, wall] = [Date.parse(answer.time) / 1000, wallOf(station, answer.time)];
+    record = { start: end - answer.duration, end };
+    fill(title, range(wall - answer.duration, wall));
+    fill(
+      body,
+      soft(sun(answer)),
+      el(
+        ".trails",
+        answer.trails.map((each) => trail(station, each)),
+      ),
+      tests(answer.trails),
+    );
+  });
+  const steps = el(
+    ".joined",
+    iconButton("‹", t("explain.previous"), () => load(record.start)),
+    iconButton("›", t("explain.next"), () => load(record.end + 1)),
+  );
+  const close = button(t("close"), () => box.close(), { autofocus: true });
+  const head = el(".row.apart", title, el(".row", steps, close));
+  const box = dialog("dialog", t("explain.title"), el(".stack", head, lead && el("p.notice", lead), body));
+  load(time);
+}
+
+function sun({ zenith, extra, kt }) {
+  return t("explain.sun", { zenith: number(zenith, 1), extra: number(extra), kt: number(kt, 2) });
+}
+
+function trail(station, { quantity, sensor, steps, value, source }) {
+  const outcome = value == null ? t("explain.empty") : t(`source.${source}`);
+  return el(
+    "section.card",
+    el("h3.row", key(quantity), t(`quantity.${quantity}`)),
+    el("p.figure", figure(number(value, 1), "W/m²")),
+    soft([outcome, sensor && sensor !== quantity && sensorName(station, sensor)].filter(Boolean).join(" · ")),
+    facts(steps.map(step)),
+  );
+}
+
+function step({ kind, value, unit, operand, detail }) {
+  const digits = { clock: 0, calibration: 3, "night-offset": 1 }[kind] ?? 4;
+  const label = has(`step.${kind}`) ? t(`step.${kind}`, { operand: number(operand, digits) }) : kind;
+  return [detail ? `${label} (${detail})` : label, amount(value, unit === "mV" ? 4 : 1, unit)];
+}
+
+function tests(trails) {
+  const applied = (name) =>
+    trails.some((each) => (each.tests[name] ?? "not applicable") !== "not applicable");
+  const names = [...new Set(trails.flatMap((each) => Object.keys(each.tests)))].filter(applied);
+  const mark = (outcome = "not applicable") => {
+    const words = t(`outcome.${outcome}`);
+    if (outcome === "failed") return el("strong.error", `${MARKS.failed} ${words}`);
+    return el("span", { role: "img", "aria-label": words, title: words }, MARKS[outcome]);
+  };
+  const rows = names.map((name) => [t(`test.${name}`), ...trails.map((each) => mark(each.tests[name]))]);
+  const header = [t("explain.tests"), ...trails.map((each) => t(`quantity.${each.quantity}`))];
+  return rows.length > 0 && [table(t("explain.tests"), header, rows, "tests"), soft(t("explain.marks"))];
+}

@@ -1,0 +1,58 @@
+// How the nodes and the gateway are doing.
+
+import { card, el, facts, tag } from "./dom.js";
+import { amount, has, number, span, t } from "./language.js";
+
+const isOf = (node) => (problem) => problem.subject === node.name;
+const age = (status, time) =>
+  t("ago", { span: span(Math.max(Date.parse(status.time) - Date.parse(time), 0) / 1000) });
+
+function words({ code, subject, message }) {
+  return t(has(`problem.${code}`) ? `problem.${code}` : "problem.other", {
+    subject: subject || code,
+    message,
+  });
+}
+
+export function nodeTag(status, node) {
+  const codes = status.problems.filter(isOf(node)).map((problem) => problem.code);
+  if (!node.last_seen) return tag("plain", t("node.unseen"));
+  if (codes.includes("silent")) return tag("bad", t("node.silent"));
+  return codes.length ? tag("warn", t("node.attention")) : tag("good", t("node.reporting"));
+}
+
+export function nodeCard(status, node) {
+  const { health } = node;
+  const problems = status.problems
+    .filter((problem) => isOf(node)(problem) && problem.code !== "channel")
+    .map(words);
+  const channels = node.channel_faults.map(({ channel, faults }) => {
+    return t("node.channel", { channel, faults: faults.map((fault) => t(`channel.${fault}`)).join(", ") });
+  });
+  const rows = health && [
+    [t("node.last-seen"), age(status, node.last_seen)],
+    [
+      t("node.link"),
+      health.link === "serial" ? "USB" : ["Wi-Fi", health.rssi && ` · ${amount(health.rssi, 0, "dBm")}`],
+    ],
+    [t("node.uptime"), span(health.uptime)],
+    [t("node.reset"), t(`reset.${health.reset_cause}`)],
+    [t("node.backlog"), number(health.backlog)],
+    health.dropped > 0 && [t("node.dropped"), number(health.dropped)],
+    [t("node.missed"), number(health.missed)],
+    [t("node.heap"), amount(health.free_heap / 1024, 0, "KiB")],
+  ];
+  const head = el(".row.apart", el("h2", t("node.title", { name: node.name })), nodeTag(status, node));
+  return card(
+    null,
+    head,
+    [...problems, ...channels].map((text) => el("p", text)),
+    rows && facts(rows),
+  );
+}
+
+/** The problems that belong to no node. */
+export function gatewayNotices(status) {
+  const general = status.problems.filter((problem) => !status.nodes.some((node) => isOf(node)(problem)));
+  return general.map((problem) => el("p.notice", words(problem)));
+}

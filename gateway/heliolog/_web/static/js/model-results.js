@@ -1,0 +1,184 @@
+// The tables and pictures of a fit and of a ranking.
+
+import { axis, chart, colour, draw, legend } from "./charts.js";
+import { card, el, field, fill, select, soft, table } from "./dom.js";
+import { has, language, MISSING, number, t } from "./language.js";
+
+const LOOKS = {
+  training: ["link", "●", { mode: "markers", marker: { size: 4, opacity: 0.35 } }],
+  validation: ["dni", "▲", { mode: "markers", marker: { size: 5, opacity: 0.5, symbol: "triangle-up" } }],
+  bins: [
+    "sun",
+    "■",
+    { mode: "markers", marker: { size: 6, symbol: "square", line: { color: "#fff", width: 0.5 } } },
+  ],
+  curve: ["ink", "solid", { mode: "lines", line: { width: 2 } }],
+  identity: ["ink", "dash", { mode: "lines", line: { width: 1.3, dash: "5px,3px" } }],
+};
+
+const modelName = (name) => (has(`method.${name}`) ? t(`method.${name}`) : name);
+const subject = ({ period, target }) => `${t(`target.${target}`)} · ${t(`period.${period}`)}`;
+
+// A fit's notes come in English. These are the ones that have a translation.
+const NOTES = {
+  "approximate-sunshine": /^Sunshine is approximate in (\d+) /,
+  "outside-logistic": /^(\d+) training hours outside /,
+  "coarse-data": /^The data is coarser than (5) minutes/,
+};
+
+function note(text) {
+  const known = Object.keys(NOTES).find((name) => NOTES[name].test(text));
+  if (!known) return el("p.soft", { lang: "en" }, text);
+  return soft(t(`note.${known}`, { count: number(Number(NOTES[known].exec(text)[1])) }));
+}
+
+function statisticsTable(name, unit, rows) {
+  const digits = unit === "W/m²" ? 1 : 3;
+  const header = [
+    "",
+    "n",
+    `MBE (${unit})`,
+    "MBE (%)",
+    `RMSE (${unit})`,
+    "RMSE (%)",
+    "r",
+    "R²",
+    "d",
+    "NSE",
+    "t",
+    t("models.rating"),
+  ];
+  const cells = (s) => [
+    number(s.n),
+    ...[
+      [s.mbe, digits],
+      [s.rmbe, 1],
+      [s.rmse, digits],
+      [s.rrmse, 1],
+      [s.r, 3],
+      [s.r2, 3],
+      [s.d, 3],
+      [s.nse, 3],
+      [s.t, 2],
+    ].map((pair) => number(...pair)),
+    s.rating ? t(`rating.${s.rating}`) : MISSING,
+  ];
+  return table(
+    name,
+    header,
+    rows.map(([label, statistics]) => [label, ...cells(statistics)]),
+    "statistics",
+  );
+}
+
+function picture({ kind, title, x, y, unit, layers }) {
+  const label = (name) => t(`axis.${name}`, { unit });
+  const drawn = layers.filter((layer) => layer.x.length);
+  const traces = drawn.map((layer) => {
+    const [name, , { mode, marker, line }] = LOOKS[layer.role];
+    const color = colour(name);
+    const look = marker
+      ? { marker: { ...marker, color }, hovertemplate: "%{x:.2f} · %{y:.2f}<extra></extra>" }
+      : { line: { ...line, color }, hoverinfo: "skip" };
+    return { x: layer.x, y: layer.y, mode, ...look };
+  });
+  const heading = `${modelName(title)}: ${t(`picture.${kind}`)}`;
+  const plot = chart(heading);
+  const keys = legend(drawn.map(({ role }) => [t(`layer.${role}`), ...LOOKS[role].slice(0, 2)]));
+  const layout = {
+    xaxis: axis(label(x), { rangemode: "tozero" }),
+    yaxis: axis(label(y), { rangemode: "tozero" }),
+  };
+  return [card(heading, plot, keys), () => draw(plot, traces, layout)];
+}
+
+function withPictures(node, pictures, before, after) {
+  const parts = pictures.map(picture);
+  fill(
+    node,
+    before,
+    el(
+      ".columns",
+      parts.map(([each]) => each),
+    ),
+    after,
+  );
+  return Promise.all(parts.map(([, paint]) => paint()));
+}
+
+export function fitResult(node, fit) {
+  const interval = (name) => fit.intervals[name]?.map((end) => number(end, 4)).join(" … ") ?? MISSING;
+  const coefficients = Object.entries(fit.coefficients).map(([name, value]) => [
+    name,
+    number(value, 4),
+    interval(name),
+  ]);
+  const equation = language === "pt" ? fit.equation.replace(/(\d)\.(\d)/g, "$1,$2") : fit.equation;
+  const leftOut = Object.entries(fit.left_out).map(
+    ([why, count]) =>
+      `${number(count)} ${t(has(`left-out.${why}`) ? `left-out.${why}` : "left-out.impossible")}`,
+  );
+  const summary = el(
+    ".columns",
+    card(
+      `${modelName(fit.model)} · ${subject(fit)}`,
+      el("p.equation", equation),
+      leftOut.length > 0 && soft(`${t("models.left-out")} ${leftOut.join("; ")}.`),
+      fit.notes.map(note),
+    ),
+    card(
+      null,
+      table(
+        t("models.coefficients"),
+        [t("models.coefficients"), t("models.value"), t("models.interval")],
+        coefficients,
+      ),
+    ),
+  );
+  const rows = ["training", "validation"]
+    .filter((part) => fit[part])
+    .flatMap((part) => [
+      [el("strong", t(`layer.${part}`)), fit[part]],
+      ...Object.entries(fit[`${part}_by_sky`] ?? {}).map(([sky, statistics]) => [
+        el("span.under", t(`sky.${sky}`)),
+        statistics,
+      ]),
+    ]);
+  const statistics = card(
+    t("models.statistics"),
+    statisticsTable(t("models.statistics"), fit.unit, rows),
+    soft(t("models.statistics.note")),
+  );
+  return withPictures(node, fit.pictures, summary, statistics);
+}
+
+export function rankingResult(node, rankings) {
+  const body = el(".stack");
+  const show = (at) => {
+    const ranking = rankings[at];
+    const rows = ranking.models.map((each) => [
+      [modelName(each.model), " ", el("span.soft", t(`origin.${each.origin}`))],
+      each,
+    ]);
+    const skipped = Object.keys(ranking.skipped);
+    const list = card(
+      `${t("models.ranking")}: ${subject(ranking)}`,
+      statisticsTable(t("models.ranking"), ranking.unit, rows),
+      skipped.length > 0 && soft(t("models.skipped", { models: skipped.join(", ") })),
+      soft(t("models.statistics.note")),
+    );
+    return withPictures(body, ranking.pictures, list);
+  };
+  fill(
+    node,
+    el(
+      ".row",
+      field(
+        t("models.target"),
+        select([...rankings.keys()], (at) => subject(rankings[at]), 0, show),
+      ),
+    ),
+    body,
+  );
+  return show(0);
+}

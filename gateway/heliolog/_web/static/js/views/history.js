@@ -1,0 +1,263 @@
+// Any range, from decades down to single records.
+
+import { oneOf, remember } from "../address.js";
+import { get, loader, url } from "../api.js";
+import { axis, chart, draw, key, legend, narrow, timeAxis } from "../charts.js";
+import { dateFields } from "../dates.js";
+import { button, card, choice, el, field, fill, iconButton, select, soft } from "../dom.js";
+import { downloadButton } from "../download.js";
+import { explainPoint } from "../explain.js";
+import { language, t } from "../language.js";
+import { FOOT, lineTraces, lookOf } from "../lines.js";
+import { noData } from "../station.js";
+import { addDays, DAY, HOUR, isoDate, isoWall, monthNames, offset, parseWall, validDate } from "../time.js";
+
+const PERIODS = ["auto", "native", "hour", "day", "month"];
+const GROUPS = {
+  radiation: ["ghi", "dni", "dhi", "extra"],
+  horizontal: ["ghi", "bhi", "dhi", "extra"],
+  sunshine: ["sunshine"],
+  temperature: ["tmax", "air_temperature", "tmin"],
+  humidity: ["relative_humidity"],
+};
+const PRESETS = { week: 7, month: 31, year: 365, all: Infinity };
+const FORMATS = language === "pt" ? ["csv-br", "csv", "xlsx", "json"] : ["csv", "csv-br", "xlsx", "json"];
+const touch = matchMedia("(pointer: coarse)");
+const [EARLIEST, LATEST] = [parseWall("1900-01-01"), parseWall("2199-12-31")];
+
+export async function show(page, station, values) {
+  if (!station.last) return fill(page, el("h1", t("view.history")), noData());
+  const state = stateFrom(station, values);
+  const [plot, heading, body] = [chart(t("view.history"), "tall"), el("h2"), el(".stack")];
+  const [switches, footnote] = [lineSwitches(state, () => load()), el(".row")];
+  const dates = dateFields("", "", (from, to) =>
+    change({ start: parseWall(from), end: parseWall(to) + DAY }),
+  );
+  const ask = () => get(`stations/${station.id}/series`, { ...query(state), column: GROUPS[state.group] });
+  const load = loader(body, ask, (series) => {
+    state.served = series.period;
+    return drawSeries(station, state, series, { plot, heading, body, switches, footnote, change });
+  });
+
+  function change(changes) {
+    Object.assign(state, changes);
+    state.start = Math.min(Math.max(state.start, EARLIEST), LATEST - HOUR);
+    state.end = Math.min(Math.max(state.end, state.start + HOUR), LATEST);
+    dates.set(isoDate(state.start), isoDate(state.end - 1));
+    remember(station, "history", valuesFrom(state));
+    return load();
+  }
+
+  fill(
+    page,
+    el(".row.apart.fields", el("h1", t("view.history")), rangeControls(station, dates, change)),
+    card(null, viewControls(state, change), el(".row.apart", heading, zoomControls(state, change)), body),
+    el(".columns", downloadCard(station, state), reportCard(station)),
+  );
+  await change({});
+}
+
+function stateFrom(station, values) {
+  const [from, to] = [validDate(values.from) && values.from, validDate(values.to) && values.to];
+  const range =
+    from && to
+      ? { start: parseWall(from), end: parseWall(to) + (to.length > 10 ? 0 : DAY) }
+      : preset(station, narrow() ? "month" : "year");
+  return {
+    ...range,
+    period: oneOf(PERIODS, values.period),
+    group: oneOf(Object.keys(GROUPS), values.show),
+    filled: Boolean(values.fill),
+    hidden: new Set(),
+  };
+}
+
+function valuesFrom({ start, end, period, group, filled }) {
+  const [from, to] =
+    start % DAY || end % DAY
+      ? [start, end].map((wall) => isoWall(wall).slice(0, 16))
+      : [isoDate(start), isoDate(end - 1)];
+  return { from, to, period, show: group, fill: filled && "1" };
+}
+
+function preset(station, name) {
+  const end = parseWall(station.last) + DAY;
+  return { start: Math.max(end - PRESETS[name] * DAY, parseWall(station.first)), end };
+}
+
+function query({ start, end, period, group, filled }) {
+  const days = (end - start) / DAY;
+  const automatic =
+    days > 4 * 366
+      ? "month"
+      : days > 16 || (group === "sunshine" && days > 2)
+        ? "day"
+        : group === "sunshine"
+          ? "hour"
+          : "native";
+  return {
+    from: isoDate(start),
+    to: isoDate(end - 1),
+    period: period === "auto" ? automatic : period,
+    fill: filled || null,
+  };
+}
+
+function rangeControls(station, dates, change) {
+  const presets = Object.keys(PRESETS).map((name) =>
+    button(t(`range.${name}`), () => change(preset(station, name))),
+  );
+  return el(
+    ".row.fields",
+    el(".joined", { role: "group", "aria-label": t("range") }, presets),
+    el(".row", dates.nodes),
+  );
+}
+
+function viewControls(state, change) {
+  const groups = select(
+    Object.keys(GROUPS),
+    (name) => t(`group.${name}`),
+    state.group,
+    (group) => change({ group }),
+  );
+  groups.setAttribute("aria-label", t("history.show"));
+  const filled = el("input", {
+    type: "checkbox",
+    checked: state.filled,
+    onchange: () => change({ filled: filled.checked }),
+  });
+  const periods = choice(
+    t("period"),
+    PERIODS,
+    (name) => t(`period.${name}`),
+    state.period,
+    (period) => change({ period }),
+  );
+  return el(".row", groups, periods, el("label.check", filled, t("history.fill")));
+}
+
+/** The legend's lines, each of which can be switched off. */
+function lineSwitches(state, onchange) {
+  const names = ["ghi", "dni", "bhi", "dhi", "extra", ...GROUPS.temperature];
+  const box = (name) => {
+    const toggle = () => {
+      if (!state.hidden.delete(name)) state.hidden.add(name);
+      onchange();
+    };
+    const input = el("input", { type: "checkbox", checked: true, onchange: toggle });
+    return el("label.check", { "data-name": name }, input, key(...lookOf(name)), t(`quantity.${name}`));
+  };
+  return el(".legend", names.map(box));
+}
+
+function zoomControls(state, change) {
+  const move = (shift, scale) => () => {
+    const width = state.end - state.start;
+    const middle = (state.start + state.end) / 2 + shift * width;
+    const grain = width * scale >= 2 * DAY || (width === DAY && scale === 1) ? DAY : 60;
+    const start = Math.round((middle - (width * scale) / 2) / grain) * grain;
+    change({ start, end: start + Math.round((width * scale) / grain) * grain });
+  };
+  return el(
+    ".joined",
+    iconButton("‹", t("zoom.earlier"), move(-1, 1)),
+    iconButton("−", t("zoom.out"), move(0, 3)),
+    iconButton("+", t("zoom.in"), move(0, 1 / 3)),
+    iconButton("›", t("zoom.later"), move(1, 1)),
+  );
+}
+
+async function drawSeries(station, state, series, { plot, heading, body, switches, footnote, change }) {
+  const [asked, lines] = [query(state).period, Object.values(series.columns)];
+  const radiation = "ghi" in series.columns;
+  fill(
+    heading,
+    t(
+      series.peaks && radiation
+        ? "shown.peaks"
+        : `shown.${radiation || "sunshine" in series.columns ? "sum" : "mean"}.${series.period}`,
+    ),
+  );
+  if (!lines.some((line) => line.time.length || line.rejected.length))
+    return fill(body, el("p.empty", t("history.nothing")));
+
+  const shown = Object.fromEntries(
+    Object.entries(series.columns).filter(([name]) => !state.hidden.has(name)),
+  );
+  const { traces, keys } = lineTraces(station, { ...series, columns: shown });
+  const present = Object.keys(series.columns).filter((name) => series.columns[name].time.length);
+  for (const box of switches.children) box.hidden = present.length < 2 || !present.includes(box.dataset.name);
+  const notes = [
+    asked !== series.period && t("history.coarser"),
+    series.thinned && t("history.thinned"),
+    !touch.matches && t("history.drag"),
+    t("history.hint"),
+  ];
+  fill(
+    footnote,
+    legend(keys.filter(([, name]) => ["soft", "suspect"].includes(name))),
+    soft(notes.filter(Boolean).join(" ")),
+  );
+  if (!plot.isConnected) fill(body, plot, el(".row.apart", switches, footnote));
+  const unit = lines[0].unit;
+  const title = { "W/m²": "irradiance", "MJ/m²": "irradiation" }[unit] ?? state.group;
+  const layout = {
+    xaxis: timeAxis(station, { range: [isoWall(state.start), isoWall(state.end)], fixedrange: false }),
+    yaxis: axis(t(`axis.${title}`), { rangemode: unit === "°C" ? "normal" : "tozero" }),
+    // On a touch screen a drag must scroll the page; the buttons zoom.
+    dragmode: touch.matches ? false : "zoom",
+    ...FOOT,
+  };
+  const relayout = (moved) => {
+    const [start, end] = [0, 1].map((side) => parseWall(moved[`xaxis.range[${side}]`]));
+    if (start && end) change({ start, end });
+  };
+  const click = ({ points: [{ customdata: point }] }) => {
+    const end = point.time + offset(station);
+    if (point.duration < DAY) explainPoint(station, point);
+    else if (state.period === "auto" || state.period !== series.period)
+      change({ start: end - point.duration, end });
+    else explainPoint(station, point);
+  };
+  await draw(plot, traces, layout, { relayout, click });
+}
+
+function downloadCard(station, state) {
+  const [formats, complaint] = [select(FORMATS, (name) => t(`format.${name}`)), el(".error")];
+  const address = () =>
+    url(`stations/${station.id}/export`, { ...query(state), period: state.served, format: formats.value });
+  const controls = el(
+    ".row.fields",
+    field(t("format"), formats),
+    downloadButton(t("download"), address, complaint),
+  );
+  return card(t("history.download"), controls, soft(t("history.download.note")), complaint);
+}
+
+function reportCard(station) {
+  const [first, last] = [station.first, station.last].map((day) => Number(day.slice(0, 4)));
+  const lastWhole = [addDays(`${station.last.slice(0, 8)}01`, -1), station.first].sort()[1];
+  const years = select(
+    Array.from({ length: last - first + 1 }, (_, at) => String(last - at)),
+    String,
+    lastWhole.slice(0, 4),
+  );
+  const names = monthNames("long");
+  const numbers = names.map((_, at) => String(at + 1).padStart(2, "0"));
+  const months = select(
+    ["", ...numbers],
+    (value) => names[value - 1] ?? t("report.whole-year"),
+    lastWhole.slice(5, 7),
+  );
+  const complaint = el(".error");
+  const address = () =>
+    url(`stations/${station.id}/report`, { year: years.value, month: months.value, language });
+  const controls = el(
+    ".row.fields",
+    field(t("month"), months),
+    field(t("year"), years),
+    downloadButton(t("report.make"), address, complaint),
+  );
+  return card(t("report"), controls, soft(t("report.note")), complaint);
+}

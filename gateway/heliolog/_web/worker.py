@@ -1,0 +1,79 @@
+"""Heavy requests run in a short-lived process at the lowest priority, one at a time.
+
+There they hold neither the daemon's interpreter nor, afterwards, its memory.
+"""
+
+import asyncio
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from heliolog._base.errors import InputError, StoreError
+from heliolog._web.refusal import Refusal
+
+_QUEUE = 4
+_PATIENCE = 900  # seconds
+
+_Result = TypeVar("_Result")
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._waiting = 0
+
+    async def run(self, function: Callable[..., _Result], *arguments: Any) -> _Result:
+        """`function` is found by its name, so it stands at the top of a module that imports little."""
+        if self._waiting >= _QUEUE:
+            detail = "the gateway is busy with other long requests; try again in a minute"
+            raise Refusal(503, "busy", detail, {"Retry-After": "60"})
+        self._waiting += 1
+        try:
+            async with self._turn:
+                answer = await _ask(pickle.dumps((function, arguments)))
+        finally:
+            self._waiting -= 1
+        result: _Result | Exception = pickle.loads(answer)
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+
+async def _ask(question: bytes) -> bytes:
+    pipe = asyncio.subprocess.PIPE
+    # -P: a file in the current folder must not stand in for a module.
+    child = await asyncio.create_subprocess_exec(
+        sys.executable, "-P", "-m", __name__, stdin=pipe, stdout=pipe
+    )
+    try:
+        if hasattr(os, "setpriority"):
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, child.pid, 19)
+        answer, _ = await asyncio.wait_for(child.communicate(question), _PATIENCE)
+    except TimeoutError:
+        raise Refusal(503, "busy", f"this took over {_PATIENCE} s; ask for fewer days") from None
+    finally:
+        if child.returncode is None:
+            child.kill()
+            await child.wait()
+    if child.returncode:
+        raise Refusal(500, "failed", "the request failed; the daemon's log says why")
+    return answer
+
+
+def _answer() -> None:
+    function, arguments = pickle.load(sys.stdin.buffer)
+    try:
+        result = function(*arguments)
+    except InputError as error:
+        result = InputError(str(error))
+    except OSError as error:
+        result = StoreError(str(error))
+    pickle.dump(result, sys.stdout.buffer)
+
+
+if __name__ == "__main__":
+    _answer()
