@@ -15,6 +15,8 @@ settings.load_profile("seeded")
 
 # Tests start `heliolog`, `micropython` and `mosquitto` by name, whether or not the venv is activated.
 os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"], "/usr/sbin"])
+# Hundreds of tests start a command, and each would compile the packages again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session")

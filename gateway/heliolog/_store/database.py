@@ -17,6 +17,8 @@ Migration = Sequence[str]
 
 def connect(path: Path, migrations: Sequence[Migration], synchronous: str) -> Connection:
     """Opens or makes a file, in the newest format. One from a later release is refused untouched."""
+    if sqlite3.sqlite_version_info < (3, 37):  # older ones cut a joined blob at its first zero byte
+        raise StoreError(f"Python here has SQLite {sqlite3.sqlite_version}; heliolog needs 3.37 or later")
     with explained(path.name):
         db = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False)
         try:
