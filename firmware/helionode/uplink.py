@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # More than about 4 kB unacknowledged can exhaust lwIP's memory on a Pico W, and then a write blocks.
 # Two replies also fit an ESP32's 260-byte serial buffer.
 _WINDOW = const(2)
-_MOST_RECORD_BYTES = const(1900)
+_MOST_RECORD_BYTES = const(1510)  # 16 records of three channels
 _LEAST_RECORD_BYTES = HEAD_SIZE + MAX_CHANNELS * CHANNEL_SIZE
 _REFUSED_PAUSE_MS = const(30000)
 _EXTRA_REPORTS = const(3)

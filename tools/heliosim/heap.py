@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-# What main.py comes to load on a board with Wi-Fi and TLS
+# What main.py comes to load on a board with Wi-Fi
 _FIRMWARE = ("config", "boards.board", "console", "node", "drivers", "mqtt_link", "sockets")
 _HOUR_MS = 3_600_000
 
@@ -24,55 +24,60 @@ class _Machine:
     I2C = SPI = Pin = SoftI2C = None
 
 
-def _scrub_stack(depth: int = 30) -> None:
-    """The collector takes stale words on the stack for pointers, and a deep call overwrites them."""
-    if depth:
-        _scrub_stack(depth - 1)
-    else:
-        gc.collect()
-
-
 def _in_use() -> int:
-    _scrub_stack()
     gc.collect()
     return int(gc.mem_alloc())  # type: ignore[attr-defined]
 
 
-def _forget_boot_code() -> None:
-    sys.modules["helionode.node"].forget_boot_code()
+def _start_up(work: "Callable[[], None]", depth: int = 20) -> None:
+    """Far down the stack, where what it leaves behind is not taken for pointers by later collections."""
+    if depth:
+        _start_up(work, depth - 1)
+    else:
+        work()
+        sys.modules["helionode.node"].forget_boot_code()
+
+
+def _load_code() -> None:
+    for name in _FIRMWARE:
+        __import__("helionode." + name)
 
 
 def _weigh_code() -> int:
     sys.modules["machine"] = _Machine  # type: ignore[assignment]
     before = _in_use()
-    __import__("ssl")
-    for name in _FIRMWARE:
-        __import__("helionode." + name)
-    _forget_boot_code()
+    _start_up(_load_code)
     return _in_use() - before
 
 
 class _Scales:
     def __init__(self, simulation: "Any") -> None:
         self.peak = self._signed = self._longest = 0
-        # A first life warms the simulator up. Only what dies with the node belongs to the firmware.
+        self._simulation = simulation
+        _start_up(self._warm_up)
+        self._tare = _in_use()
+        _start_up(self._boot)
+        wire: Any = __import__("heliocore").node_wire
+        self._sign: Callable[..., bytes] = wire.sign
+        wire.sign = self._sign_and_weigh
+
+    def _warm_up(self) -> None:
+        """A first life, after which only the simulator's own memory is left."""
+        simulation = self._simulation
         simulation.boot("power")
         for _ in range(20):
             simulation.step()
         simulation.board.power_off()
         simulation.node = simulation.board = None
-        _forget_boot_code()
+
+    def _boot(self) -> None:
+        """As in main.py, the config stays only as far as the node or the console holds it."""
+        simulation = self._simulation
         config = simulation.config
-        self._tare = _in_use()
-        # As in main.py: the config stays only as far as the node or the console holds it.
         simulation.config = json.loads(json.dumps(config))
         simulation.boot("power")
         self._console = sys.modules["helionode.console"].Console(simulation.board, simulation.config)
         simulation.config = config
-        _forget_boot_code()
-        wire: Any = __import__("heliocore").node_wire
-        self._sign: Callable[..., bytes] = wire.sign
-        wire.sign = self._sign_and_weigh
 
     def weigh(self) -> int:
         size = _in_use() - self._tare
