@@ -21,10 +21,10 @@ def main() -> None:
     from helionode.node import Node
 
     settings = config.load("node.json")
-    del config  # so that the node can unload it
     board = MachineBoard(settings)
     board.serial = console = Console(board, settings)
     console.node = node = Node(board, settings)
+    del config, settings  # to give their memory back
     node.run()
     watchdog.hold(_REPL_SECONDS)
 

@@ -4,8 +4,10 @@ The question may end in a Unix time. It is not signed, so it sets no clock: it o
 that does not know the time.
 """
 
+import json
 import sys
 
+from heliocore.const import const
 from helionode.board import SerialPort
 
 TYPE_CHECKING = False
@@ -15,12 +17,12 @@ if TYPE_CHECKING:
     from helionode.board import Board
     from helionode.node import Node
 
-_QUESTION = ord("?")  # which no frame holds
-_LINE_ENDS = (10, 13)
+_QUESTION = const(63)  # "?", which no frame holds
+_LINE_ENDS = const((10, 13))
 _LATEST_TIME = 1 << 32
-_CHUNK = 64
-_WRITING_MS = 150
-_ONLY_FOR_ANSWERS = ("helionode.readout", "heliocore.rings", "heliocore.solar", "heliocore.scalar")
+_CHUNK = const(64)
+_WRITING_MS = const(150)
+_ONLY_FOR_ANSWERS = const(("helionode.readout", "heliocore.rings", "heliocore.solar", "heliocore.scalar"))
 
 
 class Console(SerialPort):
@@ -32,7 +34,8 @@ class Console(SerialPort):
         self.node: Node | None = None
         self._board = board
         self._port = board.serial
-        self._config = config
+        # As text, which takes far less memory.
+        self._shown = json.dumps({key: config.get(key) for key in ("node", "channels", "site")})
         self._asked: int | None = None  # the time in the question that is being read
         self._answered = -1  # the node's uptime
 
@@ -56,7 +59,7 @@ class Console(SerialPort):
 
         self._answered = node.clock.uptime
         waiting = node.journal.next - node.journal.first
-        lines = readout(self._config, node.sampler.latest, node.clock.time(), asked, waiting)
+        lines = readout(json.loads(self._shown), node.sampler.latest, node.clock.time(), asked, waiting)
         for name in _ONLY_FOR_ANSWERS:
             if sys.modules.pop(name, None):
                 delattr(sys.modules[name.split(".")[0]], name.split(".")[1])

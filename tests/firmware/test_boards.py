@@ -15,6 +15,7 @@ from heliolog._services.console import readouts
 from helionode.segment import encode_entry
 from heliosim.backlog import made_up_records
 from heliosim.rig import AIR_CHANNELS, SPEC, history
+from heliosim.sky import make_sky
 from tests.firmware.workbench import NOON, Bench, documented_pins, station
 from tests.support import heliolog, wait_for
 
@@ -27,9 +28,8 @@ def installed(micropython, tmp_path):
         folder = station(tmp_path / "station", f'board = "{board}"\n{table}')
         write_secret(folder, "roof.wifi", "senha do laboratório")
         write_secret(folder, "roof.mqtt", "broker secret")
-        heliolog("-C", folder, "node", "provision", "--out", tmp_path / "bundle")
         bench = Bench(micropython, tmp_path, board)
-        bench.copy(tmp_path / "bundle")
+        bench.install(folder)
         bench.key = read_key(folder, "roof")
         return bench
 
@@ -40,6 +40,7 @@ def installed(micropython, tmp_path):
 def test_main_boots_and_records_the_sky(installed, board):
     with installed(board).powered(speed=300) as bench:
         for report in bench.reports(bench.key):
+            assert report.health.time >= NOON
             if whole := [record for record in report.records if record.end == NOON + 300]:
                 break
         assert bench.events("kbd_intr") == [(0, -1)]
@@ -109,9 +110,8 @@ def test_the_console_shows_live_readings_while_the_node_logs(installed):
         wrong = heliolog("node", "console", "mast", "--port", bench.port, code=2).stderr
     head, *channels, sun, ring = shown.split("\n\n")[1].splitlines()
     time = datetime.fromisoformat(head[6:25]).replace(tzinfo=UTC)
-    _, truth, _ = next(history(SPEC, NOON, NOON + 300))
     _, _, millivolts, _, watts, _ = channels[0].split()
-    assert float(millivolts) == pytest.approx(truth[0] / 1e6, rel=0.2)
+    assert float(watts) == pytest.approx(make_sky(SPEC).at(int(time.timestamp()))[0], abs=10)
     assert float(watts) == pytest.approx(float(millivolts) / 8.13e-3, abs=0.06)
     assert channels[2].endswith("the chip does not answer")
     assert channels[3].endswith("°C")

@@ -11,11 +11,14 @@ from pathlib import Path
 
 from heliocore import wire
 from heliocore.framing import Deframer, frame
+from heliolog._config.load import load
+from heliolog._services.bundle import build, write
+from heliolog._services.node_settings import settings
 from heliosim.flash import blank
 from tests.support import ROOT, run_source, wait_for
 
 STANDINS = Path(__file__).parent / "standins"
-NOON = 1781967600  # 2026-06-20 15:00 UTC
+NOON = 2791810800  # 2058-06-20 15:00 UTC: a node distrusts a time from before its provisioning
 FLASH_KIB = {"pico-w": 848, "pico": 1408, "esp32": 2048}
 
 STATION = """
@@ -88,8 +91,10 @@ class Bench:
             self._micropython, STANDINS / "flash_tool.py", self.board, self.image, action, script
         )
 
-    def copy(self, bundle):
-        """Puts the files of `--out` on the flash."""
+    def install(self, folder):
+        """Puts on the flash what `heliolog node provision --out` writes."""
+        bundle = self.image.with_name("bundle")
+        write(build(settings(folder, load(folder), "roof", NOON)), bundle)
         lines = []
         for path in sorted(bundle.rglob("*")):
             name = path.relative_to(bundle).as_posix()

@@ -62,7 +62,7 @@ def test_the_settings_of_version_1(tmp_path):
 
 
 def test_the_calibration_in_force_sets_the_gain_and_the_sunshine_threshold(tmp_path):
-    later = "7.73 }, { from = 2020-01-01, sensitivity = 20.0 }, { from = 2040-01-01, sensitivity = 9.0 }"
+    later = "7.73 }, { from = 2020-01-01, sensitivity = 20.0 }, { from = 2070-01-01, sensitivity = 9.0 }"
     direct = made(tmp_path, SERIAL, STATION.replace("7.73 }", later))["channels"][1]
     assert (direct["gain"], direct["sunshine_nv"]) == (32, 2_400_000)
 

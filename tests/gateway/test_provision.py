@@ -30,8 +30,7 @@ def setup(micropython, tmp_path):
         folder = station(tmp_path / "station", f'board = "{configured or board}"\nserial = "/dev/null"\n')
         bench = Bench(micropython, tmp_path, board)
         if flashed:
-            heliolog("-C", folder, "node", "provision", "--out", tmp_path / "bundle")
-            bench.copy(tmp_path / "bundle")
+            bench.install(folder)
         return folder, bench
 
     return make

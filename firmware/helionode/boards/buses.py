@@ -4,9 +4,11 @@ from time import sleep_ms, sleep_us  # type: ignore[attr-defined, unused-ignore]
 
 from machine import I2C, SPI, Pin
 
-_SPI_HZ = 1_000_000
-_I2C_HZ = 100_000  # slow enough for a cable to the radiation shield
-_PULSES = 9  # a byte and its acknowledgement
+from heliocore.const import const
+
+_SPI_HZ = const(1_000_000)
+_I2C_HZ = const(100_000)  # slow enough for a cable to the radiation shield
+_PULSES = const(9)  # a byte and its acknowledgement
 
 
 class MachineBuses:

@@ -4,6 +4,7 @@ Input 0 is AIN0−AIN1 and input 1 is AIN2−AIN3. The chip has no burn-out sour
 zero. So the `probe` pin feeds each positive input through a diode and 1 MΩ, which lifts only an open one.
 """
 
+from heliocore.const import const
 from heliocore.record import BAD_READBACK, NO_RESPONSE, OPEN_WIRE, OVERRANGE
 from helionode.drivers.sensor import ChipFault, Sensor
 
@@ -15,17 +16,17 @@ if TYPE_CHECKING:
     from helionode.channel import Channel
     from helionode.drivers.buses import Buses
 
-_RESULT = 0
-_CONFIG = 1
-_IDLE = 0x8000  # written, it starts a conversion
-_SINGLE_SHOT_8_SPS = (0x8B03, 0xBB03)
-_AT_128_SPS = 0x0080
+_RESULT = const(0)
+_CONFIG = const(1)
+_IDLE = const(0x8000)  # written, it starts a conversion
+_SINGLE_SHOT_8_SPS = const((0x8B03, 0xBB03))
+_AT_128_SPS = const(0x0080)
 
-_SLOW_MS = 141  # 125 ms with the oscillator 10 % slow, and a millisecond tick
-_FAST_MS = 10
-_CHARGE_MS = 50  # 1 MΩ into the input filter
-_FULL_SCALE = 1 << 15
-_OPEN_RISE = 6400  # 50 mV; a sound sensor rises by 3 mV
+_SLOW_MS = const(141)  # 125 ms with the oscillator 10 % slow, and a millisecond tick
+_FAST_MS = const(10)
+_CHARGE_MS = const(50)  # 1 MΩ into the input filter
+_FULL_SCALE = const(1 << 15)
+_OPEN_RISE = const(6400)  # 50 mV; a sound sensor rises by 3 mV
 
 
 class ADS1115(Sensor):

@@ -5,6 +5,7 @@ Input 0 is AIN0−AIN1 and input 1 is AIN2−AIN3. Every conversion is a single 
 each conversion and read back after it, and the result is read twice.
 """
 
+from heliocore.const import const
 from heliocore.record import BAD_BIAS, BAD_READBACK, NO_RESPONSE, OPEN_WIRE, OVERRANGE
 from helionode.channel import Channel, divide
 from helionode.drivers.sensor import ChipFault, Sensor
@@ -16,26 +17,26 @@ if TYPE_CHECKING:
 
     from helionode.drivers.buses import Buses
 
-_RESET = b"\x06"
-_WRITE_REGISTERS = 0x43
-_START = 0x08
-_READ_DATA_AND_REGISTERS = b"\x10\0\0\0\x23\0\0\0\0\x10\0\0\0"  # RDATA, RREG, RDATA
+_RESET = const(b"\x06")
+_WRITE_REGISTERS = const(0x43)
+_START = const(0x08)
+_READ_DATA_AND_REGISTERS = const(b"\x10\0\0\0\x23\0\0\0\0\x10\0\0\0")  # RDATA, RREG, RDATA
 
-_MUX_PAIR = (0x0, 0x5)
-_MUX_NEGATIVE_LEAD = (0x9, 0xB)
-_MUX_SHORTED = 0xE
-_BYPASS_PGA = 0x01
-_BURN_OUT_SOURCES = 0x01
-_REJECT_50_AND_60_HZ = 0x10
-_SUPPLY_AS_REFERENCE = 0xC0
+_MUX_PAIR = const((0x0, 0x5))
+_MUX_NEGATIVE_LEAD = const((0x9, 0xB))
+_MUX_SHORTED = const(0xE)
+_BYPASS_PGA = const(0x01)
+_BURN_OUT_SOURCES = const(0x01)
+_REJECT_50_AND_60_HZ = const(0x10)
+_SUPPLY_AS_REFERENCE = const(0xC0)
 _GAIN_BITS = {1 << power: power << 1 for power in range(8)}
 
-_CONVERSION_MS = 53  # 51.1 ms with the slowest oscillator, and a millisecond tick
-_SETTLE_MS = 10  # for the input filter, in case a fault left the burn-out sources on
-_FULL_SCALE = 1 << 23
-_OPEN_ABOVE = _FULL_SCALE * 5 // 8
-_OFFSETS_AVERAGED = 8
-_LARGEST_OFFSET_NV = 200_000  # the datasheet's limit is 30 µV
+_CONVERSION_MS = const(53)  # 51.1 ms with the slowest oscillator, and a millisecond tick
+_SETTLE_MS = const(10)  # for the input filter, in case a fault left the burn-out sources on
+_FULL_SCALE = const(1 << 23)
+_OPEN_ABOVE = const(_FULL_SCALE * 5 // 8)
+_OFFSETS_AVERAGED = const(8)
+_LARGEST_OFFSET_NV = const(200_000)  # the datasheet's limit is 30 µV
 
 
 def _setup(mux: int, gain: int, bypass: int = 0, sources: int = 0, reference: int = 0) -> bytes:

@@ -1,5 +1,6 @@
 """Maxim DS3231 and DS3231M real-time clocks on I²C. The chip keeps UTC, from 2000 to 2099."""
 
+from heliocore.const import const
 from helionode.dates import from_unix, to_unix, weekday
 
 TYPE_CHECKING = False
@@ -7,12 +8,12 @@ if TYPE_CHECKING:
     from helionode.drivers.buses import Buses
 
 ADDRESS = 0x68
-_CONTROL = 0x0E
-_STATUS = 0x0F
-_RUN_ON_BATTERY = 0x1C
-_OSCILLATOR_STOPPED = 0x80
-_TWELVE_HOURS = 0x40
-_AFTERNOON = 0x20
+_CONTROL = const(0x0E)
+_STATUS = const(0x0F)
+_RUN_ON_BATTERY = const(0x1C)
+_OSCILLATOR_STOPPED = const(0x80)
+_TWELVE_HOURS = const(0x40)
+_AFTERNOON = const(0x20)
 
 
 def _from_bcd(byte: int) -> int:
