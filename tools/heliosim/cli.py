@@ -15,7 +15,7 @@ from heliosim.processes import ProcessFailedError
 COMMANDS = {
     "demo": "Run a station on the real firmware, under a simulated or a replayed sky.",
     "chaos": "Run nodes under every fault, then audit the store.",
-    "soak": "Run one node through a long outage.",
+    "soak": "Put one node through a long trial: outage, power cuts, stalls or heap.",
     "detection": "Score the diagnosis on injected faults.",
     "separation": "Rank the hourly separation models beside pvlib's DIRINT.",
     "bench": "Time each job beside its peer.",

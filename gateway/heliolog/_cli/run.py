@@ -34,7 +34,7 @@ def command(context: typer.Context) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     _start_log()
     # An acknowledgement takes the interpreter's lock dozens of times, and waits this long if a job has it.
-    sys.setswitchinterval(0.0002)
+    sys.setswitchinterval(0.0005)
     from heliolog._daemon.daemon import run
 
     run(context.obj)
@@ -45,7 +45,9 @@ def command(context: typer.Context) -> None:
 
 def _start_log() -> None:
     handler = logging.StreamHandler()
-    stamp = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "  # systemd's journal adds its own
+    stream = os.fstat(2)
+    journal = os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}"
+    stamp = "" if journal else "%(asctime)s "  # systemd's journal adds its own
     handler.setFormatter(_Formatter(f"{stamp}%(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%SZ"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler])
     logging.raiseExceptions = False  # the log may be on the disk that is full

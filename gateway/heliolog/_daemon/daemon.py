@@ -11,7 +11,6 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from heliolog._base.errors import InputError
 from heliolog._config.load import load
 from heliolog._config.root import Config
 from heliolog._daemon import systemd
@@ -118,7 +117,7 @@ class _Daemon:
         self._watcher.reset()
         try:
             config = await asyncio.to_thread(load, self._folder)
-        except InputError as error:
+        except Exception as error:  # whatever the file holds, ingest goes on
             self._state.report("config", "", f"{error}. The daemon keeps the configuration it had")
             return
         self._state.report("config", "", None)

@@ -1,7 +1,7 @@
 """The daemon's connection to raw.sqlite, which vouches for each commit."""
 
 import sqlite3
-import time
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -49,10 +49,10 @@ class Writer:
         return []
 
 
-def check_structure(db: Connection, seconds: float = float("inf")) -> None:
+def check_structure(db: Connection, seconds: float = threading.TIMEOUT_MAX) -> None:
     """Reads every page of the raw file, or as many as `seconds` allow."""
-    deadline = time.monotonic() + seconds
-    db.set_progress_handler(lambda: time.monotonic() > deadline, 1_000_000)
+    timer = threading.Timer(seconds, db.interrupt)
+    timer.start()
     try:
         with explained(raw.FILE_NAME):
             [(verdict,)] = db.execute("PRAGMA quick_check(1)")
@@ -61,7 +61,8 @@ def check_structure(db: Connection, seconds: float = float("inf")) -> None:
             raise
         verdict = "ok"
     finally:
-        db.set_progress_handler(None, 0)
+        timer.cancel()
+        timer.join()
     if verdict != "ok":
         cause = verdict.splitlines()[-1]
         raise DamagedStoreError(f"{raw.FILE_NAME} is damaged ({cause}); restore it from a backup")

@@ -30,7 +30,7 @@ from heliosim.talker import Talker
 
 _PEER = "paho + sqlite3"
 _NOW = 1_709_262_000
-_IN_A_REPORT, _IN_FLIGHT = 20, 2  # as the firmware drains three channels
+_IN_A_REPORT, _IN_FLIGHT = 16, 2  # as the firmware drains three channels
 _SETTINGS = "allow_anonymous true\n"
 
 Load = Callable[[int, Path, bool], float]
