@@ -1,6 +1,7 @@
 """Ranks models on rows that all of them can estimate and none of them has seen."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -94,9 +95,13 @@ def _local(samples: Samples, target: str, split: Split, skipped: dict[str, str])
         except InputError as error:
             skipped[name] = str(error).removeprefix(f"{name} ")
             continue
-        if name == "angstrom-prescott" and len(np.unique(samples.calendar_month)) > 1:
-            try:
-                by_month = fitting.fit(name, samples, target, split, per_month=True).model
-                yield replace(by_month, name=f"{name} --per-month")
-            except InputError:
-                pass  # a variant, whose absence needs no word
+        if name == "angstrom-prescott":
+            yield from _per_month(name, samples, target, split)
+
+
+def _per_month(name: str, samples: Samples, target: str, split: Split) -> Iterator[Model]:
+    """Only where two months or more get a pair of their own. Its absence needs no word."""
+    with suppress(InputError):
+        model = fitting.fit(name, samples, target, split, per_month=True).model
+        if len(model.equations[0].coefficients) > 4:
+            yield replace(model, name=f"{name} --per-month")

@@ -7,16 +7,18 @@ import numpy as np
 from heliolog._analysis.model import Model
 from heliolog._analysis.samples import Samples, screen
 from heliolog._base.arrays import Table
+from heliolog._pipeline.columns import SUMMED
+from heliolog._pipeline.flags import Source
 
 UNITS = {"mj": ("MJ/m²", 1.0), "kwh": ("kWh/m²", 1 / 3.6), "cal": ("cal/cm²", 1 / 0.041868)}
 """With each one's size against MJ/m². The calorie is the international table's, as FAO-56 has it."""
 
-ENERGIES = ("ghi", "dni", "dhi", "bhi", "extra")
+ENERGIES = (*SUMMED, "extra")
 
 
 @dataclass(frozen=True)
 class Estimate:
-    table: Table  # the label, ENERGIES, kt, and the model behind each; a row for every sample
+    table: Table  # the label, ENERGIES, kt, each one's source and model; a row for every sample
     left_out: dict[str, int]
     doubtful: int  # rows estimated outside the model's range
 
@@ -31,14 +33,18 @@ def estimate(model: Model, samples: Samples, separation: Model) -> Estimate:
     ghi = np.where(usable, samples["ghi"], np.nan)
     # No more can come straight from the sun than it sends, which also makes the night's direct zero.
     bhi = np.minimum(splitter.direct_fraction(samples) * ghi, samples["extra"])
+    bhi[~screen(samples, splitter.inputs, fitting=False)[0]] = np.nan
 
     label = next(iter(samples.columns))
     table: Table = {label: samples.columns[label], "ghi": ghi, "dni": bhi / samples["beam_mu"]}
     table |= {"dhi": ghi - bhi, "bhi": bhi, "extra": samples["extra"]}
     table["kt"] = np.where(usable & (samples["extra"] > 0), samples["kt"], np.nan)
     chain = "+".join(dict.fromkeys([model.name, splitter.name]))
-    for name in ("ghi", "dni", "dhi", "bhi"):
-        maker = chain if name != "ghi" else model.name if clearness else ""
+    makers = dict.fromkeys(SUMMED, chain) | {"ghi": model.name if clearness else ""}
+    given = np.where(samples["ghi_source"] == Source.DERIVED, "derived", "measured")
+    for name, maker in makers.items():
+        table[f"{name}_source"] = np.where(np.isnan(table[name]), "", "estimated" if maker else given)
+    for name, maker in makers.items():
         table[f"{name}_model"] = np.where(np.isnan(table[name]), "", maker)
     return Estimate(table, left_out, doubtful)
 

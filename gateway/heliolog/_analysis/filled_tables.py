@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from heliolog._analysis.filling import complete
+from heliolog._analysis.filling import complete, maker_names
 from heliolog._analysis.model import Model
 from heliolog._analysis.sampling import ENERGY, blank_table, grid
-from heliolog._analysis.timeline import Timeline, joined
-from heliolog._base.arrays import Bools, Floats, Table, ratio, select
+from heliolog._analysis.timeline import Timeline
+from heliolog._base.arrays import Bits, Bools, Floats, Table, ratio, select
 from heliolog._base.times import DAY, HOUR
 from heliolog._config.stations import Station
 from heliolog._pipeline import geometry, intervals
@@ -22,12 +22,13 @@ from heliolog._pipeline.spans import Overlap, Spans
 
 MODEL_COLUMNS = tuple(f"{name}_model" for name in SUMMED)
 
+_SLIVER = 0.01
 _STEPS = {"native": None, "5min": intervals.STEP, "hour": HOUR, "day": HOUR}
 
 
 def filled(period: Period, series: Series, hour: Table, day: Table, chain: Sequence[Model]) -> Table:
     """Any period but the month. `hour` and `day` are the series' own sums."""
-    line = Timeline(series, _STEPS[period])
+    line = Timeline(series, _STEPS[period], maker_names(chain))
     hours, days = grid(series, HOUR), grid(series, DAY)
     every_hour, every_day = _laid_out("hour", series, hour, hours), _laid_out("day", series, day, days)
     complete(line, every_hour[0], every_day[0], chain)
@@ -51,7 +52,7 @@ def filled(period: Period, series: Series, hour: Table, day: Table, chain: Seque
     scale = spans.duration * ENERGY if period in ("hour", "day") else 1
     for name in SUMMED:
         values = overlap.mean(np.where(usable, line.values[name], np.nan), 1) * scale
-        bits = overlap.union(line.made[name])
+        bits = _main_makers(line, name, overlap)
         rows = _adopt(table, name, np.where(bits > 0, values, np.nan))
         codes, index = np.unique(bits * rows, return_inverse=True)
         makers[f"{name}_model"] = np.array([line.label(code) for code in codes.tolist()])[index]
@@ -71,9 +72,19 @@ def filled_months(station: Station, month: Table, filled_days: Table) -> Table:
     return finished("month", table) | makers
 
 
+def _main_makers(line: Timeline, name: str, overlap: Overlap) -> Bits:
+    """Leaves out a model that only served a sliver of twilight, beside one that did the rest."""
+    made = line.made[name]
+    bits, estimated = overlap.union(made), overlap.mean(line.sun.extra * (made > 0), 0)
+    present = int(np.bitwise_or.reduce(made))
+    for bit in (np.uint32(1 << place) for place in range(len(line.names)) if present >> place & 1):
+        bits[overlap.mean(line.sun.extra * (made & bit > 0), 0) < _SLIVER * estimated] &= ~bit
+    return bits
+
+
 def _joined(labels: NDArray[Any]) -> str:
     names = dict.fromkeys(name for label in np.unique(labels) for name in label.split("+") if name)
-    return joined(names)
+    return "+".join(names)
 
 
 def _adopt(table: Table, name: str, estimates: Floats) -> Bools:

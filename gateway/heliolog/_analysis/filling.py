@@ -9,10 +9,11 @@ from heliolog._analysis import sampling
 from heliolog._analysis.model import Model
 from heliolog._analysis.samples import Samples, screen
 from heliolog._analysis.sampling import ENERGY
-from heliolog._analysis.timeline import NIGHT, Timeline
+from heliolog._analysis.timeline import Timeline
 from heliolog._base.arrays import Bools, Floats, Ints, Table, ratio
 from heliolog._base.times import HOUR
 
+NIGHT = "night"
 COMPONENTS = "components"  # the other two, of which one at least is itself an estimate
 HOUR_TOTAL = "hour-total"
 DAY_TOTAL = "day-total"
@@ -20,6 +21,12 @@ RULES = (NIGHT, COMPONENTS, HOUR_TOTAL, DAY_TOTAL)
 """What a model column can hold besides the names of models."""
 
 _CLEAREST_KB = 0.835  # Erbs's clear sky
+
+
+def maker_names(chain: Sequence[Model]) -> list[str]:
+    """In the order in which they act, which is the order in which a model column lists them."""
+    in_order = sorted(chain, key=lambda model: not model.equation("global"))
+    return [NIGHT, HOUR_TOTAL, DAY_TOTAL, *(model.name for model in in_order), COMPONENTS]
 
 
 def complete(line: Timeline, hour: Table, day: Table, chain: Sequence[Model]) -> None:

@@ -11,7 +11,14 @@ from heliolog._analysis.holdout import Split
 from heliolog._analysis.methods import METHODS, Solved
 from heliolog._analysis.model import PLURALS, Model, Range
 from heliolog._analysis.regression import CONFIDENCE
-from heliolog._analysis.samples import Samples, describe_left_out, measured_for, screen
+from heliolog._analysis.samples import (
+    LackingError,
+    Samples,
+    describe_left_out,
+    measured_for,
+    misreading,
+    screen,
+)
 from heliolog._base.arrays import Bools
 from heliolog._base.errors import InputError
 from heliolog._base.times import day_date
@@ -79,16 +86,22 @@ class Fit:
 
     def _notes(self) -> list[str]:
         approximate = np.count_nonzero(self.samples["approximate_sunshine"] == 1)
+        notes = misreading(self.left_out, len(self.samples))
         if approximate and "sunshine_ratio" in self.model.inputs:
-            return [f"Sunshine is approximate in {approximate} rows: it comes from means of direct normal."]
-        return []
+            notes.append(f"Sunshine is approximate in {approximate} rows: it is from means of direct normal.")
+        return notes
 
 
 def fit(name: str, samples: Samples, target: str, split: Split, per_month: bool = False) -> Fit:
     method = METHODS[name]
     used = (*method.inputs_for(samples), *measured_for(target))
     if lacking := samples.lacking(used):
-        raise InputError(f"{name} needs {' and '.join(lacking)} by {samples.period}, and the data has none")
+        if name == "ring":
+            raise LackingError(
+                "the ring fit needs ring diffuse and global beside a reference: measured direct normal, "
+                "or a diffuse sensor with reference = true"
+            )
+        raise LackingError(f"{name} needs {' and '.join(lacking)} by {samples.period}, and the data has none")
     if not samples.dated and (per_month or split.validate_from is not None):
         raise InputError(
             "--per-month and --validate-from need dates, and the table has none; add a date column"

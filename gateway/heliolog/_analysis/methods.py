@@ -25,6 +25,7 @@ FINE_PREDICTORS = ("variability", "kt_variability", "roughness")
 _QUARTIC = ("a0", "a1", "a2", "a3", "a4")
 _BINS = 100
 _FEWEST_BINS = 10
+_LOOSE = 0.1
 _FEWEST_DAYS_PER_SKY = 3
 _LEAST_FINE_SHARE = 0.8
 
@@ -106,8 +107,11 @@ def angstrom_prescott_per_month(samples: Samples, gives: str) -> Solved:
         raise InputError(
             f"no calendar month has the {fewest} varied rows that a pair needs; leave out --per-month"
         )
-    notes = (f"Too little data in {', '.join(short)}: the year's pair serves there.",) if short else ()
-    return Solved(replace(year.equation, coefficients=values), margins, notes)
+    loose = [month_name[month] for month in range(1, 13) if margins.get(month_keys(month)[0], 0) > _LOOSE]
+    notes = {"Too little data in {}: the year's pair serves there.": short}
+    notes["Few dull days in {}: a is uncertain there by more than " + f"{_LOOSE}."] = loose
+    said = tuple(text.format(", ".join(months)) for text, months in notes.items() if months)
+    return Solved(replace(year.equation, coefficients=values), margins, said)
 
 
 def _hargreaves_samani(samples: Samples, gives: str) -> Solved:
@@ -127,10 +131,12 @@ def _liu_jordan(samples: Samples, gives: str) -> Solved:
         )
     quartic = linear(polyvander(kt, 4).astype(float), means, np.arange(len(kt)))
     solved = _solved("polynomial", gives, _QUARTIC, quartic)
-    # A quartic swings wildly beyond its data: hold it at the first bin, and at its peak as Botucatu's is.
+    # A quartic turns back at its ends: hold it at its peak, as Botucatu's is, and at its trough before that.
     along = np.linspace(kt[0], kt[-1], 1001)
-    peak = along[np.argmax(polyval(along, quartic.values) * (1 if gives == "kb" else -1))]
-    return replace(solved, equation=replace(solved.equation, limits=(float(kt[0]), float(peak))))
+    direct = polyval(along, quartic.values) * (1 if gives == "kb" else -1)
+    peak = np.argmax(direct)
+    limits = float(along[np.argmin(direct[: peak + 1])]), float(along[peak])
+    return replace(solved, equation=replace(solved.equation, limits=limits))
 
 
 def _logistic(samples: Samples, gives: str) -> Solved:

@@ -21,10 +21,10 @@ class Solution:
 
 def linear(design: Floats, observed: Floats, groups: Ints) -> Solution:
     """`design` has a column per coefficient. Rows of different `groups` are taken as independent."""
-    values: Floats
-    values, _, rank, _ = np.linalg.lstsq(design, observed, rcond=1e-9)
+    found, _, rank, _ = np.linalg.lstsq(design, observed, rcond=1e-9)
     if rank < design.shape[1]:
         raise _too_alike()
+    values = found.astype(float)
     return Solution(values, _margins(design, observed - design @ values, groups))
 
 

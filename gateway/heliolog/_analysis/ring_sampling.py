@@ -8,7 +8,7 @@ from heliolog._base.arrays import Bools, Floats, ratio
 from heliolog._base.errors import InputError
 from heliolog._base.times import HOUR
 from heliolog._config.stations import Station
-from heliolog._pipeline.flags import Source
+from heliolog._pipeline.flags import Source, Test
 from heliolog._pipeline.rings import daily_loss, ring_rows
 from heliolog._pipeline.series import Series
 
@@ -31,37 +31,54 @@ def choose_reference(station: Station, name: str | None) -> str:
 
 
 def ring_intervals(series: Series, reference: str) -> Samples:
-    """The intervals measured behind a ring with the sun well up. `dhi` is the reference."""
-    # Derived direct came from the ring itself, and derived diffuse was not measured by it.
-    ghi, dni, dhi = (np.where(t.source == Source.MEASURED, t.values, np.nan) for t in series.components)
-    factor = np.full(len(ghi), np.nan)
+    """The intervals measured behind a ring with the sun well up. `dhi` is the reference.
+
+    The series must still hold its suspect values: they are sorted out here.
+    """
+    assert series.isotropic_dhi is not None
+    factor = np.full(len(series.end), np.nan)
     for ring, rows in ring_rows(series):
         factor[rows] = rings.isotropic_factor(daily_loss(series.station, ring, series.days))[series.day[rows]]
-    assert series.isotropic_dhi is not None
+    # Derived direct came from the ring itself, and derived diffuse was not measured by it.
+    # A failed closure spoils the difference method, but says nothing against a reference sensor.
+    tests = ~Test(0) if reference == DIFFERENCE else ~Test.CLOSURE
+    ghi, dni, dhi = (
+        np.where(t.source == Source.MEASURED, t.without(tests), np.nan) for t in series.components
+    )
     isotropic = np.where(np.isnan(dhi), np.nan, series.isotropic_dhi)
-
-    truth, doubt = np.full(len(ghi), np.nan), np.zeros(len(ghi))
-    if reference == DIFFERENCE:
-        truth, doubt = ghi - dni * series.sun.mu, _BEAM_DOUBT * abs(dni) * series.sun.mu
-    elif reference in series.references:
-        truth = series.references[reference].values
     high = np.isfinite(factor) & (series.sun.mu > _LOWEST_MU)
     columns = {
         "time": series.end,
         "day": series.day + series.days.start,
         "ghi": ghi,
-        "dhi": truth,
+        "dhi": _reference(series, reference, ghi, dni),
         "kt": ratio(ghi, series.sun.extra),
         "mu": series.sun.mu,
         "isotropic_dhi": isotropic,
         "ring_dhi": isotropic / factor,
-        "misaligned": _misaligned(series, high, isotropic, truth, doubt),
+        "misaligned": _misaligned(series, high, reference),
     }
     return Samples("native", columns, "W/m²").select(high)
 
 
-def _misaligned(series: Series, high: Bools, ring: Floats, truth: Floats, doubt: Floats) -> Bools:
-    """Whole days: a ring that is off the sensor in one hour is nearly off it in the others."""
+def _reference(series: Series, name: str, ghi: Floats, dni: Floats) -> Floats:
+    if name == DIFFERENCE:
+        return ghi - dni * series.sun.mu
+    return series.references[name].values if name in series.references else np.full(len(ghi), np.nan)
+
+
+def _misaligned(series: Series, high: Bools, reference: str) -> Bools:
+    """Whole days: a ring that is off the sensor in one hour is nearly off it in the others.
+
+    The hours that failed QC are the best evidence, so they count here, unless the log excluded them.
+    """
+    values = series.measured["ghi"], series.measured["dni"], series.isotropic_dhi
+    ghi, dni, ring = (
+        np.where(track.failing(Test.EXCLUDED), np.nan, np.asarray(each))
+        for track, each in zip(series.components, values, strict=True)
+    )
+    truth = _reference(series, reference, ghi, dni)
+    doubt = _BEAM_DOUBT * abs(dni) * series.sun.mu if reference == DIFFERENCE else np.zeros(len(ring))
     rows = high & np.isfinite(ring + truth)
     hour = (series.end[rows] - 1 - series.station.midnight(series.days.start)) // HOUR
     seen, known, slack = (

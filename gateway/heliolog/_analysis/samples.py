@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heliolog._base.arrays import Bools, Floats, Ints, Table, length, select
+from heliolog._base.errors import InputError
 from heliolog._pipeline.columns import Period
 
 TARGETS = ("global", "direct", "diffuse")  # direct is on the horizontal
 
 MEANINGS = {
     "ghi": "global",
-    "dhi": "diffuse or direct",
+    "dhi": "diffuse",
     "kt": "global",
     "sunshine_ratio": "sunshine",
     "temperature_range": "Tmax and Tmin",
@@ -24,7 +25,12 @@ MEANINGS = {
 """What a user must have measured for a column to exist."""
 
 _LOWEST_MU = 0.087  # 5° of elevation; lower, a sensor's cosine error outweighs the sky
+_SLIPS = 0.05
 _MOST_DIFFUSE = 1.1  # of global, as the BSRN allows
+
+
+class LackingError(InputError):
+    """The data has nothing of some quantity. For a table, the cure may be to name its column."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +126,7 @@ UNFIT = {
     ),
     "no-light": Rule("kt", "no global by day", lambda rows: (rows["ghi"] <= 0) & (rows["mu"] > 0)),
     "ring-misaligned": Rule(
-        "isotropic_dhi", "a day on which ring and reference disagree", lambda rows: rows["misaligned"] == 1
+        "isotropic_dhi", "ring and reference at odds that day", lambda rows: rows["misaligned"] == 1
     ),
 }
 """Rows that can be real, and can be estimated, but would mislead a fit."""
@@ -151,3 +157,12 @@ def measured_for(target: str) -> tuple[str, ...]:
 
 def describe_left_out(counts: dict[str, int]) -> str:
     return "; ".join(f"{count} with {REASONS[key]}" for key, count in counts.items())
+
+
+def misreading(counts: dict[str, int], usable: int) -> list[str]:
+    """A warning, when more rows are impossible than slips of the pen would explain."""
+    wrong = sum(count for key, count in counts.items() if key in IMPOSSIBLE)
+    if wrong <= _SLIPS * (wrong + usable):
+        return []
+    share = 100 * wrong / (wrong + usable)
+    return [f"Warning: {share:.0f} % of the rows are impossible; check the latitude's sign, and the units."]

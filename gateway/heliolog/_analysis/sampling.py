@@ -49,7 +49,7 @@ def hours(series: Series, hour: Table) -> Samples:
     rows = np.searchsorted(ends, hour["time"])
     ghi = np.full(len(ends), np.nan)
     ghi[rows] = hour["ghi"]
-    return every_hour(series, ghi).select(rows).with_columns(dhi=hour["dhi"])
+    return every_hour(series, ghi).select(rows).with_columns(dhi=hour["dhi"], ghi_source=hour["ghi_source"])
 
 
 def every_hour(series: Series, ghi: Floats) -> Samples:
@@ -166,6 +166,7 @@ def _whole_days(station: Station, table: Table, middle: Ints) -> Table:
     return {
         "extra": table["extra"],
         "ghi": table["ghi"],
+        "ghi_source": table["ghi_source"],
         "dhi": table["dhi"],
         "kt": ratio(table["ghi"], table["extra"]),
         "sunshine": sunshine,

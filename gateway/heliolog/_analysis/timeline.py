@@ -1,6 +1,6 @@
 """A series' days without gaps: its own intervals, and empty ones between them for estimates to go in."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,15 +12,13 @@ from heliolog._pipeline import geometry
 from heliolog._pipeline.series import Series
 from heliolog._pipeline.spans import Spans, cut, trimmed
 
-NIGHT = "night"
-
 _HALVINGS = 40
 
 
 class Timeline:
     """Mean W/m² of each component in each row, with the models that made it as bits over `names`."""
 
-    def __init__(self, series: Series, step: int | None) -> None:
+    def __init__(self, series: Series, step: int | None, names: Sequence[str]) -> None:
         """Gaps are cut every `step` seconds, or with None as long as the intervals beside them."""
         self.series, midnights = series, _edges(series, DAY)
         own = trimmed(np.maximum(series.end - series.duration, midnights[series.day]), series.end)
@@ -36,12 +34,7 @@ class Timeline:
         given = {name: series.tracks[name].values for name in COMPONENTS} | {"bhi": series.bhi}
         self.values = {name: np.maximum(np.append(each, np.nan)[row], 0) for name, each in given.items()}
         self.made: dict[str, Bits] = {name: np.zeros(len(row), np.uint32) for name in given}
-        self.names = [NIGHT]
-
-    def bit(self, name: str) -> np.uint32:
-        if name not in self.names:
-            self.names.append(name)
-        return np.uint32(1 << self.names.index(name))
+        self.names = names
 
     def missing(self, name: str) -> Bools:
         missing: Bools = np.isnan(self.values[name])
@@ -54,7 +47,7 @@ class Timeline:
             self.values[name][rows] = values[rows]
             for other in built_on:
                 self.made[name][rows] |= self.made[other][rows]
-            self.made[name][rows] |= self.bit(model)
+            self.made[name][rows] |= np.uint32(1 << self.names.index(model))
         return rows
 
     def energy(self, values: Floats, groups: Ints, rows: Bools) -> Floats:
@@ -79,12 +72,7 @@ class Timeline:
         return values
 
     def label(self, bits: int) -> str:
-        return joined([name for place, name in enumerate(self.names) if bits >> place & 1])
-
-
-def joined(names: Collection[str]) -> str:
-    """That the night counted as zero is not worth a mention beside a model."""
-    return "+".join([name for name in names if name != NIGHT] or names)
+        return "+".join(name for place, name in enumerate(self.names) if bits >> place & 1)
 
 
 def _edges(series: Series, step: int) -> Ints:

@@ -18,6 +18,7 @@ from heliolog._services.history import History
 
 class Source(ABC):
     name: str | None = None  # the station's id, if it is one
+    reference: str | None = None  # what its ring is set against, if that was chosen
 
     @property
     @abstractmethod
@@ -50,7 +51,7 @@ class StationSource(Source):
 
     history: History
     days: range = ALL_DAYS
-    reference: str | None = None  # for a ring
+    reference: str | None = None
     strict: bool = field(default=True, kw_only=True)  # only what passed every test
 
     def __post_init__(self) -> None:
@@ -69,7 +70,8 @@ class StationSource(Source):
         return "hour", "day", "month", "native"
 
     def samples(self, period: Period) -> Samples:
-        station, batches = self.history.station, self.history.series(self.days, strict=self.strict)
+        station = self.history.station
+        batches = self.history.series(self.days, strict=self.strict and period != "native")
         if period == "native":
             reference = choose_reference(station, self.reference)
             return joined((ring_intervals(series, reference) for series in batches), self)

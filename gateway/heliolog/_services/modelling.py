@@ -11,7 +11,7 @@ from heliolog._analysis.catalogue import PUBLISHED, SEPARATIONS
 from heliolog._analysis.holdout import Split
 from heliolog._analysis.methods import METHODS, Method
 from heliolog._analysis.model import PLURALS, Model
-from heliolog._analysis.samples import TARGETS, Samples, describe_left_out, measured_for, screen
+from heliolog._analysis.samples import TARGETS, LackingError, Samples, describe_left_out, measured_for, screen
 from heliolog._base.errors import InputError
 from heliolog._pipeline.columns import Period
 from heliolog._services.model_sources import Source
@@ -110,7 +110,10 @@ def compare(
         try:
             samples = source.samples(each) if targets else None
         except InputError as error:
-            problems[PLURALS[each]] = str(error)
+            if source.reference and each == "native":
+                raise
+            if each != "native" or period:
+                problems[PLURALS[each]] = str(error)
             continue
         if samples is None or (each == "month" and not period and not samples.dated):
             continue
@@ -120,7 +123,7 @@ def compare(
             except InputError as error:
                 problems[f"{wanted} by {each}"] = str(error)
     if not rankings:
-        raise InputError(_nothing_to_compare(problems))
+        raise LackingError(_nothing_to_compare(problems))
     return rankings
 
 
@@ -156,7 +159,7 @@ def samples_for(source: Source, model: Model, period: Period | None = None) -> S
             "say so with --period month"
         )
     if obstacle := model.obstacle(samples):
-        raise InputError(f"{model.name} cannot be applied to {source.label}: {obstacle}")
+        raise LackingError(f"{model.name} cannot be applied to {source.label}: {obstacle}")
     return samples
 
 

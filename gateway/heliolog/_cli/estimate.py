@@ -1,0 +1,111 @@
+"""`heliolog estimate`."""
+
+from contextlib import ExitStack, redirect_stdout
+from io import TextIOWrapper
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+from numpy.typing import NDArray
+
+from heliolog._analysis.estimation import UNITS, in_units
+from heliolog._analysis.model import PLURALS
+from heliolog._analysis.samples import describe_left_out, measured_for, misreading
+from heliolog._base.arrays import Table, length
+from heliolog._base.errors import InputError
+from heliolog._cli import plots
+from heliolog._cli.common import JsonOption, print_json, say
+from heliolog._cli.model_options import Data, PeriodOption, PlotOption, with_data
+from heliolog._cli.model_tables import Format, FormatOption, chosen_format, show
+from heliolog._services import modelling
+from heliolog._services.output import replacing
+from heliolog._services.saved_fits import find_model
+
+_BY_SUFFIX: dict[str, Format] = {".md": "markdown", ".json": "json"}
+
+
+def _units(text: str) -> str:
+    """Also as it is written out: kWh/m2."""
+    key = text.lower().replace("²", "2")
+    for name, (unit, _) in UNITS.items():
+        if key in (name, unit.lower().replace("²", "2")):
+            return name
+    raise typer.BadParameter(f"{text!r} is not a unit of the result; use {', '.join(UNITS)}")
+
+
+@with_data
+def command(
+    context: typer.Context,
+    data: Data,
+    name: Annotated[str, typer.Argument(metavar="MODEL", help="One that `heliolog models` lists.")],
+    period: PeriodOption = None,
+    separation: Annotated[
+        str | None, typer.Option(metavar="MODEL", help="Splits a global, in place of Botucatu's equation.")
+    ] = None,
+    units: Annotated[
+        str, typer.Option(parser=_units, metavar="mj|kwh|cal", help="MJ/m², kWh/m² or cal/cm² in the result.")
+    ] = "mj",
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="In place of standard output.")
+    ] = None,
+    plot: PlotOption = None,
+    form: FormatOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Estimate global, direct and diffuse with a published model or a saved fit. CSV by default."""
+    output = None if output == Path("-") else output
+    form = chosen_format(form, as_json, _BY_SUFFIX.get(output.suffix.lower() if output else "", "csv"))
+    model = find_model(context.obj, name)
+    splitter = find_model(context.obj, separation) if separation else None
+    modelling.check_estimator(model, period, splitter)
+    if output and data.table and output.exists() and data.table.exists() and output.samefile(data.table):
+        raise InputError(f"{output} is the table being read; name another file with -o")
+    plots.check(plot)
+    columns = [*model.inputs, *set(splitter.inputs if splitter else ()) - {"kt"}]
+    columns += measured_for(model.targets[0]) if plot else ()
+    with data.source(context.obj, columns, strict=False) as source:
+        samples = modelling.samples_for(source, model, period)
+    result = modelling.estimate(model, samples, splitter)
+    if plot:
+        pictures = modelling.estimate_pictures(model, samples)
+        plots.draw(plot, [(model.targets[0], each) for each in pictures], source.label)
+
+    with ExitStack() as stack:
+        if output:
+            text = TextIOWrapper(stack.enter_context(replacing(output)), "utf-8", newline="\n")
+            stack.callback(text.detach)
+            stack.enter_context(redirect_stdout(text))
+        _show(form, in_units(result.table, units) if samples.unit else result.table)
+    unit = (
+        UNITS[units][0] + " a day" * (model.period == "month")
+        if samples.unit
+        else "shares of the extraterrestrial"
+    )
+    say(f"{length(result.table)} {PLURALS[model.period]}, in {unit}" + (f", to {output}." if output else "."))
+    if result.left_out:
+        say(f"Left empty: {describe_left_out(result.left_out)}.")
+    for warning in misreading(result.left_out, len(samples) - sum(result.left_out.values())):
+        say(warning)
+    if result.doubtful:
+        say(f"Warning: {result.doubtful} are outside the range where {model.name} holds ({model.valid}).")
+
+
+def _show(form: Format, table: Table) -> None:
+    rows = zip(*(_cells(name, column) for name, column in table.items()), strict=True)
+    if form == "json":
+        print_json([dict(zip(table, row, strict=True)) for row in rows])
+    else:
+        show(form, list(table), (["" if cell is None else cell for cell in row] for row in rows))
+
+
+def _cells(name: str, column: NDArray[Any]) -> list[Any]:
+    if name == "time":
+        column = np.datetime_as_string(column.astype("datetime64[s]"), timezone="UTC")
+    elif column.dtype.kind == "M":
+        column = column.astype(str)
+    elif column.dtype.kind == "f":
+        # Four decimals never print with an exponent.
+        column = np.where(np.isnan(column), np.array(None), column.round(4) + 0.0)
+    cells: list[Any] = column.tolist()
+    return cells
