@@ -35,20 +35,19 @@ def command(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Show the daemon, the stations and each node's health. Exits 0 whatever it finds."""
+    """Show the daemon, the stations and each node's health."""
     with Folder(context.obj) as folder:
         chosen = [folder.config.choose(station)] if station else list(folder.config.stations)
         daemon = presence.running(folder.path)
+        nodes, stations, failure = [], [], None
         try:
             nodes = status.nodes(folder, folder.config.stations[station].nodes if station else None)
             stations = [_station(folder, name) for name in chosen]
-            problems = status.problems(daemon, nodes)
         except StoreError as error:
             if daemon is None:
                 raise
-            nodes, stations, problems = [], [], status.problems(daemon, [])
-            if daemon.storing:
-                problems.append(Problem("store", "", str(error)))
+            failure = Problem("store", "", str(error)) if daemon.storing else None
+        problems = status.problems(daemon, nodes) + ([failure] if failure else [])
         give_time = folder.config.gateway.give_time
     if as_json:
         print_json(

@@ -104,12 +104,12 @@ class Job:
         while True:
             began, config = time.monotonic(), self.config
             # A job that fails again at once keeps its one line in the log, and its place in `status`.
-            mended = threading.Timer(_FIRST_RETRY, self.problem, (None, "failed"))
+            mended = threading.Timer(_FIRST_RETRY, self.problem, (None, "job"))
             mended.daemon = True
             mended.start()
             failure = self._run_once()
             mended.cancel()
-            self.problem(failure, "failed")
+            self.problem(failure, "job")
             if time.monotonic() - began > _LAST_RETRY:
                 pause = _FIRST_RETRY
             self._due = self.config is not config

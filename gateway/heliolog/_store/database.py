@@ -112,7 +112,7 @@ def explained(file: str | Connection) -> Iterator[None]:
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             cure = "restore it from a backup" if name.startswith("raw") else "delete it; it is derived again"
             raise DamagedStoreError(f"{name} is damaged ({error}); {cure}") from error
-        if code == sqlite3.SQLITE_FULL:
+        if code == sqlite3.SQLITE_FULL or getattr(error, "sqlite_errorname", "") == "SQLITE_IOERR_SHMSIZE":
             raise StoreError(f"cannot write {name}: the disk is full; free some space") from error
         raise StoreError(
             f"cannot use {name}: {error}; check the disk and the folder's permissions"

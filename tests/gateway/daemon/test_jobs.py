@@ -39,7 +39,7 @@ def test_a_failing_job_is_shown_and_tried_again(start, monkeypatch, error):
             pass
 
     job = start(run)
-    wait_for(lambda: "the port is taken" in job.state.problems.get("job trial failed", ""))
+    wait_for(lambda: "the port is taken" in job.state.problems.get("job trial job", ""))
     failing.clear()
     wait_for(lambda: not job.state.problems)
 

@@ -83,7 +83,7 @@ def test_a_taken_port_stops_nothing_else(tmp_path):
         key = make_folder(tmp_path, {"port": port}, {"port": also.getsockname()[1]})
         with Gateway(tmp_path) as gateway:
             assert 'set host = "localhost"' in gateway.state().problems["broker"]
-            assert "[web]" in wait_for(lambda: gateway.state().problems.get("job page failed"))
+            assert "[web]" in wait_for(lambda: gateway.state().problems.get("job page job"))
             edit(tmp_path, f"port = {port}", "port = 0")
             wait_for(lambda: gateway.state().connected)
             with Talker(gateway.broker_port, "roof", key) as node:
