@@ -4,6 +4,7 @@ import os
 import sys
 
 from heliolog._base.errors import InputError
+from heliolog._cli.common import say
 from heliolog._cli.root import app
 
 
@@ -13,5 +14,5 @@ def main() -> None:
     try:
         app(prog_name="heliolog")
     except (InputError, OSError) as error:
-        print(f"heliolog: {error}", file=sys.stderr)
+        say(f"heliolog: {error}")
         sys.exit(2)

@@ -130,9 +130,8 @@ def stage(db: Connection, entry: Import, rows: Measurements) -> int:
         number = db.execute(f"INSERT INTO imports ({', '.join(_FIELDS)}) VALUES ({marks})", record).lastrowid
     starts = range(0, len(rows.end), CHUNK_ROWS)
     for group in range(0, len(starts), _CHUNKS_AT_ONCE):
-        # Packed outside the transaction, which gives a waiting writer its turn.
         chunks = [(number, at, *_pack(rows, at)) for at in starts[group : group + _CHUNKS_AT_ONCE]]
-        with writing(db):
+        with _taking_turns(db):
             db.executemany("INSERT INTO import_chunks VALUES (?, ?, ?, ?, ?)", chunks)
     return number or 0
 
@@ -182,6 +181,15 @@ def _day_bounds(db: Connection, number: int) -> tuple[str, list[int]]:
     return station, bounds
 
 
+@contextmanager
+def _taking_turns(db: Connection) -> Iterator[None]:
+    """SQLite has no queue: a waiting writer only polls, so the lock is left free as long as it was held."""
+    with writing(db):
+        start = time.monotonic()
+        yield
+    time.sleep(min(time.monotonic() - start, 0.2))
+
+
 def _acquire(lock: Connection) -> None:
     # SQLite's lock works on every system and dies with its process. Short waits let Ctrl-C through.
     while True:
@@ -198,7 +206,7 @@ def _discard_staged(db: Connection) -> None:
     for (number,) in db.execute("SELECT id FROM imports WHERE imported IS NULL").fetchall():
         some = f"SELECT rowid FROM import_chunks WHERE import = ? LIMIT {8 * _CHUNKS_AT_ONCE}"
         while True:
-            with writing(db):
+            with _taking_turns(db):
                 if not db.execute(f"DELETE FROM import_chunks WHERE rowid IN ({some})", (number,)).rowcount:
                     db.execute("DELETE FROM imports WHERE id = ?", (number,))
                     break

@@ -12,6 +12,7 @@ from heliolog._base.errors import InputError
 from heliolog._base.text import fold
 from heliolog._base.times import DAY, day_date
 from heliolog._formats.read import names, stamps
+from heliolog._formats.read.growing import Growing
 from heliolog._formats.read.layout import Layout
 from heliolog._formats.read.numbers import numbers
 from heliolog._formats.read.options import Options
@@ -38,10 +39,9 @@ class Clock:
 
     def __init__(self, layout: Layout, options: Options, columns: dict[str, int]) -> None:
         self._layout, self._options, self.columns = layout, options, columns
-        self._days: dict[str, list[NDArray[Any]]] = {order: [] for order in ORDERS}
-        self._parts: dict[str, list[NDArray[Any]]] = {
-            name: [] for name in ("clock", "bare", "offset", "lines")
-        }
+        self._days = {order: Growing(np.int32) for order in ORDERS}
+        self._parts = {name: Growing(np.int32) for name in ("clock", "second", "offset", "lines")}
+        self._bare = Growing(float)
         self._refuted: dict[str, str] = {}
         self._doubt = ""
         self._year, self._last_day = options.year or 0, 0
@@ -77,29 +77,25 @@ class Clock:
         if "second" in self.columns:
             seconds = self._whole(rows, "second")
             readable &= (seconds >= 0) & (seconds <= 60)
-            self._parts.setdefault("second", []).append(seconds[readable].astype(np.int8))
+            self._parts["second"].extend(seconds[readable])
         self._keep_days(read.days[:, readable], rows.select(readable))
         for name, values in (("clock", clock), ("offset", offset), ("lines", rows.lines)):
-            self._parts[name].append(values[readable].astype(np.int32))
-        self._parts["bare"].append(bare[readable] if len(bare) else bare)
+            self._parts[name].extend(values[readable])
+        self._bare.extend(bare[readable] if len(bare) else bare)
         return readable
 
     def finish(self) -> Times:
-        parts = {name: np.concatenate(self._parts.pop(name)) for name in list(self._parts)}
-        clock, bare = parts["clock"], parts["bare"]
+        clock, second, offset, lines = (each.take() for each in self._parts.values())
+        bare = self._bare.take()
         if (rows := np.flatnonzero(np.isfinite(bare))).size:
-            clock[rows] = self._from_bare(bare[rows], parts["lines"][rows])
-        order = self._order()
-        local = np.concatenate(self._days[order]).astype(np.int64) * DAY + np.maximum(clock, 0)
-        self._days.clear()
+            clock[rows] = self._from_bare(bare[rows], lines[rows])
+        days = {order: each.take() for order, each in self._days.items()}
+        order = self._order({order: each for order, each in days.items() if order not in self._refuted})
+        local = days[order].astype(np.int64)
+        local *= DAY
+        local += np.maximum(clock, 0) + (second if len(second) else 0)
         words = _ORDER_WORDS[order] if self._doubt or self._refuted else ""
-        return Times(
-            local + parts.get("second", 0),
-            parts["offset"],
-            parts["lines"],
-            bool((clock != NONE).any()),
-            words,
-        )
+        return Times(local, offset, lines, bool((clock != NONE).any()), words)
 
     def _dates(self, rows: Rows) -> Stamps:
         if "date" in self.columns:
@@ -168,29 +164,28 @@ class Clock:
             place = int(wrong.argmax())
             return f"line {rows.lines[place]}: {self.text(rows, place)!r}"
 
-        shared = days[0].copy() if (days == days[0]).all() else None
         for order, each in zip(ORDERS, days, strict=True):
-            self._days[order].append(each if shared is None else shared)
+            self._days[order].extend(each)
             if order not in self._refuted and (each == NONE).any():
                 self._refuted[order] = cite(each == NONE)
-        if shared is None and not self._doubt:
+        if not self._doubt and (days != days[0]).any():
             doubtful = ((days != days.max(axis=0)) & (days != NONE)).any(axis=0)
             self._doubt = cite(doubtful) if doubtful.any() else ""
 
-    def _order(self) -> str:
+    def _order(self, days: dict[str, NDArray[Any]]) -> str:
+        """`days` are by each order that no date refutes."""
         if stated := self._options.date_order:
             if stated in self._refuted:
                 raise InputError(
                     f"{self._refuted[stated]} is no date with the {_ORDER_WORDS[stated]}; check --date-order"
                 )
             return stated
-        possible = [order for order in ORDERS if order not in self._refuted]
+        possible = list(days)
         if not possible:
             raise InputError(
                 f"its dates are written in two ways: {self._refuted['dmy']} cannot have the day first, and "
                 f"{self._refuted['mdy']} cannot have the month first; write them all as 2024-03-01"
             )
-        days = {order: np.concatenate(self._days[order]) for order in possible[1:] and possible}
         if all(np.array_equal(days[possible[0]], each) for each in days.values()):
             return possible[0]
         if self._layout.date_order in possible:

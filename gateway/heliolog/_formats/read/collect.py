@@ -1,7 +1,7 @@
 """Goes through a sheet's rows once. Whatever is left out is counted, and what may be misread is an error."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,12 +10,16 @@ from heliolog._base.arrays import Bools, Floats
 from heliolog._base.errors import InputError
 from heliolog._base.text import counted, fold
 from heliolog._formats.read.clock import Clock
+from heliolog._formats.read.delimited import BLANKS
+from heliolog._formats.read.last_line import whole_rows
 from heliolog._formats.read.layout import Layout, Pick
 from heliolog._formats.read.numbers import NumberColumn, is_number, proven_marks
 from heliolog._formats.read.options import Options
 from heliolog._formats.read.sheet import NotMeasurements, Rows
 
-_SUMMARY_ROW = re.compile(r"\W*(sub)?(tota|soma|sum|media|mean|average|avg|max|min|desvio|std)")
+_SUMMARY_ROW = re.compile(
+    r"\W*((sub)?tota(l|is|ls)|soma|sum|medias?|mean|average|avg|(max|min)(im[oa]s?|imum)?|desvio|std)\b"
+)
 
 
 @dataclass
@@ -40,55 +44,30 @@ class Collector:
     _short: _Tally = field(default_factory=_Tally)
     _skipped: _Tally = field(default_factory=_Tally)
 
-    def run(self, tick: Callable[[], None]) -> dict[int, Floats]:
-        """The values of each pick, by its place; those of the column of durations under -1."""
-        layout, missing = self.layout, (*self.layout.missing, *self.options.missing)
-        wanted = dict(enumerate(self.picks)) | (
-            {} if layout.duration is None else {-1: Pick("", layout.duration)}
-        )
-        columns = {key: NumberColumn(layout.fields[pick.index].name, missing) for key, pick in wanted.items()}
+    def run(self, tick: Callable[[], None]) -> tuple[list[Floats], Floats | None]:
+        """The values of each pick, and the rows' durations if the file has them."""
+        layout, options = self.layout, self.options
+        wanted = [*self.picks, *([] if layout.duration is None else [Pick("duration", layout.duration)])]
+        missing = (*layout.missing, *options.missing)
+        columns = [NumberColumn(layout.fields[pick.index].name, missing) for pick in wanted]
         total = 0
-        for rows in self._whole_rows():
+        for rows in whole_rows(layout, self.picks) if self.separator else layout.rows:
             readable = self.clock.add(rows) if self.clock else self._untimed(rows)
             for place in np.flatnonzero(~readable).tolist():
                 self._leave_out(rows, place)
             rows = rows.select(readable)
             self._check_widths(rows)
-            for key, pick in wanted.items():
-                columns[key].add(_cells(rows, pick), rows.lines)
+            for column, pick in zip(columns, wanted, strict=True):
+                column.add(_cells(rows, pick), rows.lines)
             total += len(rows)
             tick()
         if not total:
-            raise NotMeasurements("it has no rows of values under its heading; check that it was saved whole")
+            raise NotMeasurements("it has no whole row of values; check that it was saved or copied whole")
         self._report()
-        marks = set().union(*(column.decimal_marks for column in columns.values()))
+        marks = set().union(*(column.decimal_marks for column in columns))
         marks = marks or proven_marks("\n".join(cell for row in layout.sample for cell in row[:100]))
-        return {
-            key: each.finish(self.options.decimal, marks, self.separator) for key, each in columns.items()
-        }
-
-    def _whole_rows(self) -> Iterator[Rows]:
-        """All but a last line that was cut short, whose last value may have lost digits."""
-        held, full, regular = None, 0, True
-        for rows in self.layout.rows:
-            if len(rows):
-                if held:
-                    regular &= bool((held.widths >= full).all())
-                    yield held
-                held, full = rows, full or self._full_width(rows)
-        if not held:
-            return
-        regular &= bool((held.widths[:-1] >= full).all())
-        if self.layout.ragged and len(held) > 1:
-            full, regular = int(held.widths[-2]), False
-        if self.separator and held.widths[-1] < full and (held.unfinished or regular):
-            if re.search(r"\d", "".join(held.row(-1))):
-                self.layout.warnings.append(f"line {held.lines[-1]}, the last, is cut short and was left out")
-            held = held.select(slice(-1))
-        yield held
-
-    def _full_width(self, rows: Rows) -> int:
-        return min(len(self.layout.fields), int(rows.widths.max()))
+        values = [column.finish(options.decimal, marks, self.separator) for column in columns]
+        return values[: len(self.picks)], None if layout.duration is None else values[-1]
 
     def _untimed(self, rows: Rows) -> Bools:
         cells = (rows.row(place) for place in range(len(rows)))
@@ -101,9 +80,7 @@ class Collector:
         row, line = rows.row(place), rows.lines[place]
         if not row or row in self.layout.headings:
             return
-        if any(row[0] == heading[0] != "" and len(row) > 1 for heading in self.layout.headings) or (
-            self.layout.headings and len(set(row) & set(self.layout.headings[0]) - {""}) > 1
-        ):
+        if len(row) > 1 and any(_resembles(row, heading) for heading in self.layout.headings):
             raise InputError(f"line {line} starts a table with other columns or units; split the file there")
         valued = any(is_number(row[pick.index]) for pick in self.picks if row[pick.index :])
         remark = row[0].startswith("#") or row[0].upper() == "TOA5"
@@ -121,33 +98,39 @@ class Collector:
         if self.layout.ragged or self.separator is None:
             return
         width = len(self.layout.fields)
-        for place in np.flatnonzero(rows.widths > width).tolist() if self._overfull(rows, width) else ():
+        for place in np.flatnonzero(rows.widths > width).tolist() if _overfull(rows, width) else ():
             if len(row := rows.row(place)) > width:
                 raise InputError(
                     f"line {rows.lines[place]} has {len(row)} values for {width} columns; look there for two "
                     "lines run together, or for decimal commas between commas (then save it with semicolons)"
                 )
-        needed = max(pick.index for pick in self.picks) + 1
-        if (short := np.flatnonzero(rows.widths < (width if self.separator == " " else needed))).size:
-            if self.separator == " ":
-                raise InputError(
-                    f"line {rows.lines[short[0]]} has {rows.widths[short[0]]} values for {width} columns, "
-                    "and spaces do not show which is missing; complete or delete the line"
-                )
+        if self.separator == BLANKS and (short := np.flatnonzero(rows.widths < width)).size:
+            raise InputError(
+                f"line {rows.lines[short[0]]} has {rows.widths[short[0]]} values for {width} columns, "
+                "and spaces do not show which is missing; complete or delete the line"
+            )
+        # A line that stops in a column that is read may have lost digits there.
+        needed = min(max(pick.index for pick in self.picks) + 2, width)
+        if (short := np.flatnonzero(rows.widths < needed)).size:
             self._short.add(rows, short[0], len(short))
-
-    @staticmethod
-    def _overfull(rows: Rows, width: int) -> bool:
-        most = int(rows.widths.max(initial=0))
-        return most > width + 3 or any("".join(rows.column(index)).strip() for index in range(width, most))
 
     def _report(self) -> None:
         for tally, kind in (
             (self._skipped, "of notes or totals left out"),
-            (self._short, "with values lacking at the end"),
+            (self._short, "shorter than the heading, read as far as they go"),
         ):
             if tally.count:
                 self.layout.warnings.append(f"{counted(tally.count, 'line')} {kind}, from {tally.first}")
+
+
+def _resembles(row: list[str], heading: list[str]) -> bool:
+    return row[0] == heading[0] != "" or len(set(row) & set(heading) - {""}) > 1
+
+
+def _overfull(rows: Rows, width: int) -> bool:
+    """Whether the cells past the last column may hold anything. Mostly they only pad the line."""
+    most = int(rows.widths.max(initial=0))
+    return most > width + 30 or any("".join(rows.column(index)).strip() for index in range(width, most))
 
 
 def _cells(rows: Rows, pick: Pick) -> list[str]:
@@ -156,8 +139,6 @@ def _cells(rows: Rows, pick: Pick) -> list[str]:
         return cells
     marks = rows.column(pick.mark)
     refused = {mark for mark in set(marks) if not pick.accepts(mark)}
-    return (
-        ["" if mark in refused else cell for cell, mark in zip(cells, marks, strict=True)]
-        if refused
-        else cells
-    )
+    if not refused:
+        return cells
+    return ["" if mark in refused else cell for cell, mark in zip(cells, marks, strict=True)]

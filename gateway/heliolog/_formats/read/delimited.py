@@ -9,6 +9,9 @@ from dataclasses import replace
 from itertools import chain, compress, repeat
 from typing import IO
 
+import numpy as np
+
+from heliolog._base.arrays import Ints
 from heliolog._base.errors import InputError
 from heliolog._base.text import encoding_of
 from heliolog._formats.read import limits
@@ -22,7 +25,7 @@ _SEPARATORS = ("\t", ";", "|", ",", BLANKS)  # a comma may be a decimal mark, so
 _FIGURES = re.compile(r"[-+]?[.,]?\d[-+\d.,:/ TZEe]*")
 _CONTROLS = re.compile("[\x01-\x08\x0e-\x19]")
 _NOISE = ("\x00", "\x1a", "\ufeff")  # left by power cuts, by DOS, and by joining files
-_WRAPPED = re.compile(r'"((?:[^"]|"")*[,;\t](?:[^"]|"")*+)"[,;\t]*')
+_WRAPPED = re.compile(r'"((?:[^"]++|"")*+)"[,;\t]*')
 _LONGEST_CELL = 20  # lines
 
 
@@ -32,7 +35,7 @@ def read_text(stream: IO[bytes]) -> Sheet:
     head = [line for line in lines[: 4 * HEAD_ROWS] if line.strip()][:HEAD_ROWS]
     blocks = chain([(lines, finished)], blocks)
     # A spreadsheet that expects another separator takes each line for one cell, and saves it in quotes.
-    if sum(len(line) < 2000 and bool(_WRAPPED.fullmatch(line)) for line in head) > 0.8 * len(head):
+    if sum(map(_is_wrapped, head[-20:])) * 2 > len(head[-20:]):
         head = list(map(_unwrapped, head))
         blocks = ((list(map(_unwrapped, lines)), finished) for lines, finished in blocks)
     scores = {each: sum(_has_figures(_cells(line, each)) for line in head) for each in _SEPARATORS}
@@ -79,17 +82,23 @@ def _batches(blocks: Iterator[tuple[list[str], bool]], separator: str, width: in
         more = bool(lines) and finished
         lines, held = held + lines, []
         # A cell with a line break in it may go on in the next block.
-        tail = range(max(len(lines) - _LONGEST_CELL, 1), len(lines))
-        if more and (cut := next((i for i in tail if lines[i].count('"') % 2), None)):
+        if more and (cut := _open_quote(lines)):
             lines, held = lines[:cut], lines[cut:]
-        filled = list(map(bool, map(str.strip, lines, repeat(separator + " \t\xa0"))))
-        numbers = list(compress(range(first, first + len(lines)), filled))
+        filled = bytes(map(bool, map(str.strip, lines, repeat(separator + " \t\xa0"))))
+        numbers = first + np.flatnonzero(np.frombuffer(filled, bool))
         rows = _split(numbers, list(compress(lines, filled)), separator, width)
-        yield replace(rows, unfinished=not finished and filled[-1])
+        yield replace(rows, unfinished=not finished and bool(filled[-1]))
         first += len(lines)
 
 
-def _split(numbers: list[int], lines: list[str], separator: str, width: int) -> Rows:
+def _open_quote(lines: list[str]) -> int:
+    """Which of the last lines opens a quote that none closes; 0 if none does."""
+    tail = range(len(lines) - 1, max(len(lines) - _LONGEST_CELL, HEAD_ROWS), -1)
+    last = next((place for place in tail if lines[place].count('"') % 2), 0)
+    return last if last and "".join(lines).count('"') % 2 else 0
+
+
+def _split(numbers: Ints, lines: list[str], separator: str, width: int) -> Rows:
     text = separator.join(lines)
     if '"' not in text:
         if separator == BLANKS:
@@ -104,7 +113,7 @@ def _split(numbers: list[int], lines: list[str], separator: str, width: int) -> 
         except csv.Error:
             pass
     records = list(_records(lines, separator, width))
-    return Rows.of((numbers[place] for place, _ in records), [_cells(text, separator) for _, text in records])
+    return Rows.of(numbers[[place for place, _ in records]], [_cells(text, separator) for _, text in records])
 
 
 def _records(lines: list[str], separator: str, width: int) -> Iterator[tuple[int, str]]:
@@ -135,7 +144,9 @@ def _has_figures(cells: list[str]) -> bool:
     return len(cells) > 1 and any(_FIGURES.fullmatch(cell.strip()) for cell in cells[:50])
 
 
+def _is_wrapped(line: str) -> bool:
+    return bool((match := _WRAPPED.fullmatch(line)) and re.search("[,;\t]", match[1]))
+
+
 def _unwrapped(line: str) -> str:
-    inner = line.rstrip(",;\t")
-    wrapped = len(inner) > 1 and inner[0] == inner[-1] == '"'
-    return inner[1:-1].replace('""', '"') if wrapped else line
+    return match[1].replace('""', '"') if (match := _WRAPPED.fullmatch(line)) else line

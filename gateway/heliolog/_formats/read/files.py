@@ -9,6 +9,7 @@ from heliolog._base.errors import InputError
 from heliolog._base.raw import QUANTITIES
 from heliolog._base.text import fold
 from heliolog._config.stations import Station
+from heliolog._formats.read.formats import export
 from heliolog._formats.read.options import Options
 from heliolog._formats.read.reader import Request, Result, read_sheet
 from heliolog._formats.read.sheet import NotMeasurements
@@ -16,6 +17,9 @@ from heliolog._formats.read.source import Source, opened
 
 Progress = Callable[[int, int], None]
 """Told the bytes read, and the file's size."""
+
+_Extent = tuple[str, set[tuple[str, int]], int, int]
+"""A part's name, its quantities with their interval, and its first and last stamp."""
 
 
 def _ignore(*_: object) -> None:
@@ -50,10 +54,11 @@ def _results(
     source: Source, request: Request, tick: Callable[[], None], problems: list[str]
 ) -> Iterator[Result]:
     wanted, names = request.options.part, []
-    extents: list[tuple[str, set[str], int, int]] = []
+    extents: list[_Extent] = []
+    notes: list[str] = []
     for part in source.parts():
         names.append(part.name)
-        if wanted and not _matches(part.name, wanted):
+        if (wanted and not _matches(part.name, wanted)) or part.name in notes:
             continue
         where = f"{part.name}: " if part.name else ""
         try:
@@ -65,6 +70,8 @@ def _results(
             raise InputError(f"{where}{error}") from None
         if not wanted:
             _check_apart(part.name, result, extents)
+        if result.format == "heliolog":
+            notes = [part.name.removesuffix("data") + each for each in export.NOTE_SHEETS]
         extents.append(_extent(part.name, result))
         yield replace(result, part=", ".join(filter(None, (part.name, result.part))), sha256=source.sha256)
     if not extents:
@@ -80,12 +87,17 @@ def _matches(name: str, wanted: str) -> bool:
     return any(each == wanted or fnmatchcase(each, wanted) for each in (name, *name.split("/")))
 
 
-def _extent(name: str, result: Result) -> tuple[str, set[str], int, int]:
+def _extent(name: str, result: Result) -> _Extent:
     rows = result.measurements
-    return name, {column.quantity for column in rows.columns}, int(rows.end[0]), int(rows.end[-1])
+    return (
+        name,
+        {(column.quantity, rows.step) for column in rows.columns},
+        int(rows.end[0]),
+        int(rows.end[-1]),
+    )
 
 
-def _check_apart(name: str, result: Result, earlier: list[tuple[str, set[str], int, int]]) -> None:
+def _check_apart(name: str, result: Result, earlier: list[_Extent]) -> None:
     """Parts that follow one another are one station's months. Parts side by side may be other stations."""
     _, quantities, first, last = _extent(name, result)
     for other, others, start, end in earlier:

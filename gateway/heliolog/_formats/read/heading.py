@@ -15,7 +15,7 @@ from heliolog._formats.read.units import is_unit
 
 _STATISTICS = {"avg", "smp", "max", "min", "tot", "std", "wvc", "tmx", "tmn"}
 _MOST_COLUMNS = 2000
-_DEGREES = r"(?:itude)?(?: ?\([^)]*\))?[\s:=]+([-+]?\d{1,3}[.,]\d+)°?(?: ?([nsewo])\b(?!\s?[:=]))?"
+_DEGREES = r"(?:itude)?(?:\s*\([^)]*\))?[\s:=]+([-+]?\d{1,3}[.,]\d+)°?(?: ?([nsewo])\b(?!\s?[:=]))?"
 _LATITUDE, _LONGITUDE = (re.compile(rf"\b{name}{_DEGREES}") for name in ("lat", "long?"))
 
 
@@ -43,6 +43,12 @@ def headed(sheet: Sheet, options: Options, row: int | None = None) -> Layout:
     return Layout(fields, sheet.rows(start), head[start:], headings, place=_place(head[:row]))
 
 
+def has_sign(sheet: Sheet, *signs: str) -> bool:
+    """Whether the first lines spell one of `signs`, in lower case and without accents or punctuation."""
+    text = names.key("".join(cell[:100] for cells in sheet.head[:40] for cell in cells[:40]))
+    return any(sign in text for sign in signs)
+
+
 def names_row(sheet: Sheet, options: Options) -> int | None:
     """The row with the most known names, else the widest row of words. None if values come first."""
     wanted = set(map(names.key, options.columns.values()))
@@ -53,13 +59,13 @@ def names_row(sheet: Sheet, options: Options) -> int | None:
         run = run + 1 if values > 1 or (values and most[0] > 1) else 0
         if run > 30:
             break
-        if values * 3 > len(filled[:50]) or (len(filled) < 2 and sheet.separator != "\t"):
+        if values * 3 > len(filled[:50]) or not filled:
             continue
         known = sum(
             bool(names.key(c) in wanted or names.time_role(c) or names.quantity_of(c)) for c in filled
         )
         following = max(map(len, sheet.head[place + 1 : place + 6]), default=0)
-        fits = not values and following / 2 < len(cells)
+        fits = not values and following / 2 < len(cells) and len(cells) > 1
         if (known > 1 or fits) and (known, len(filled)) > most:
             best, most = place, (known, len(filled))
     return best

@@ -37,9 +37,12 @@ def intervals(
     dates = f"; dates have the {times.order}" if times.order else ""
     if stated is None and _is_daily(times, layout, options):
         days, words = _days(times, layout, options, zone, label, offset)
-        spacing = DAY if options.interval else int(np.diff(np.unique(days)).min(initial=10**6)) * DAY
+        spacing = DAY if options.interval else int(np.diff(_distinct(days)).min(initial=10**6)) * DAY
         duration = np.full(len(days), DAY)
-        return Intervals((days + 1) * DAY - offset, duration, DAY, spacing, f"one row a day, {words}{dates}")
+        # Stamped at noon, a day stays the same day if the station's offset is corrected later.
+        return Intervals(
+            days * DAY + 12 * HOUR - offset, duration, DAY, spacing, f"one row a day, {words}{dates}"
+        )
     utc = _utc(times, zone)
     if options.interval:
         duration = np.full(len(utc), options.interval)
@@ -57,16 +60,14 @@ def intervals(
 
 def durations(ends: Ints) -> Ints:
     """Each row's interval. A gap does not lengthen it, and a logger that was set to another is followed."""
-    stamps = np.unique(ends)
+    stamps = _distinct(ends)
     if len(stamps) < 2:
-        raise InputError(
-            "it has one time only, which does not show its interval; give --interval, such as 5min"
-        )
+        raise InputError("it has one time only, which does not show its interval; give --interval 5min, say")
     gaps = np.diff(stamps)
-    minutes = (gaps + 30) // 60 * 60
-    gaps = np.where(
-        (gaps > 50) & (np.abs(gaps - minutes) <= 10), minutes, gaps
-    )  # stamps that wander a little
+    wandering = np.flatnonzero(gaps % 60)
+    minutes = (gaps[wandering] + 30) // 60 * 60
+    near = (gaps[wandering] > 50) & (np.abs(gaps[wandering] - minutes) <= 10)
+    gaps[wandering[near]] = minutes[near]
     starts = np.flatnonzero(np.diff(gaps, prepend=0))
     runs = starts[(np.diff(starts, append=len(gaps)) >= _RUN) & (gaps[starts] < DAY)]
     if len(set(gaps[runs].tolist())) < 2:
@@ -77,6 +78,13 @@ def durations(ends: Ints) -> Ints:
     before, after = np.append(0, gaps), np.append(gaps, 0)
     stays = (before == earlier) | ((after == earlier) & (before != later))
     return np.where(stays, earlier, later)[np.searchsorted(stamps, ends)]
+
+
+def _distinct(values: Ints) -> Ints:
+    """np.unique hashes, which is many times slower on stamps that are nearly in order."""
+    ordered = np.sort(values, kind="stable")
+    distinct: Ints = ordered[np.append(True, ordered[1:] != ordered[:-1])]
+    return distinct
 
 
 def _usual(gaps: Ints) -> int:
@@ -115,8 +123,13 @@ def _utc(times: Times, zone: tzinfo) -> Ints:
 
 
 def _is_daily(times: Times, layout: Layout, options: Options) -> bool:
-    if not times.has_clock and (options.interval or DAY) < DAY:
-        raise InputError("its rows have dates but no times of day; name their column with --column time=NAME")
+    if not times.has_clock and not layout.daily:
+        crowded = len(_distinct(times.local)) * 3 <= len(times.local) * 2
+        if (options.interval or DAY) < DAY or (crowded and not options.interval):
+            raise InputError(
+                "it has several rows a day but no times of day; name their column with --column time=NAME, "
+                "or give --interval 1d if each row is a whole day"
+            )
     if options.interval:
         return options.interval == DAY
     gaps = np.abs(np.diff(times.local))

@@ -46,10 +46,12 @@ class Layout:
     date_order: str | None = None  # used only where the dates leave it open
     daily: bool = False  # all rows of one date make one record
     monthly: bool = False
+    interval: int | None = None  # where the format has only one
     duration: int | None = None  # the column with each row's seconds
     place: tuple[float, float] | None = None  # latitude and longitude
     ring_corrected: bool = False
     missing: Sequence[str] = ()
+    sparse: bool = False  # columns without a value are usual
     ragged: bool = False  # rows may differ in length
     unnamed: bool = False  # columns have numbers only, so nothing hints at their units
     part: str = ""

@@ -62,6 +62,7 @@ _TIME_MEANINGS = {name: role for role, names in _TIME_NAMES.items() for name in 
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _STATISTIC = re.compile(r"[\s_]+(avg|mean|tot|smp)$")
+_NOT_UNITS = ("min", "uv", "fraction")  # a minimum, ultraviolet, a ratio
 _LONGEST = 200
 
 
@@ -77,8 +78,8 @@ def split_unit(name: str) -> tuple[str, str]:
         if bracket[1].strip() != "1" and (is_unit(bracket[1]) or re.search(r"[a-z]/[a-z]", bracket[1])):
             return _STATISTIC.sub("", text.replace(bracket[0], " ").strip()), bracket[1].strip()
     for gap in re.finditer(r"[\s_,]+", text):
-        # Alone, `min` is a minimum, and a digit or a letter tells sensors apart.
-        if len(tail := text[gap.end() :]) > 1 and tail not in ("min", "uv", "fraction") and is_unit(tail):
+        # A single digit or letter tells sensors apart.
+        if len(tail := text[gap.end() :]) > 1 and tail.rstrip(".") not in _NOT_UNITS and is_unit(tail):
             return text[: gap.start()], tail
     return text, ""
 

@@ -13,6 +13,7 @@ from heliolog._base.measurements import Unit
 from heliolog._base.raw import COMPONENTS
 from heliolog._base.text import fold
 from heliolog._base.times import DAY
+from heliolog._formats.read.growing import Growing
 
 _WORDS = "na n/a n.a. n/s nd n/d n.d. s/d sd nan null nulo none nil missing m falha ausente err error erro x"
 _MISSING = frozenset([*_WORDS.split(), "sem dados", "sem dado", "no data", "<na>", "nat", "\\n"])
@@ -36,7 +37,7 @@ def number(cell: str) -> float | None:
     try:
         return float(cell.replace(",", "."))
     except ValueError:
-        text = unicodedata.normalize("NFKC", cell).strip().strip("'\"").strip().replace("−", "-")
+        text = unicodedata.normalize("NFKC", cell).strip().strip("'\"").rstrip("%").strip().replace("−", "-")
     if text.lower() in _MISSING or _PLACEHOLDER.fullmatch(text.lower()):
         return nan
     if (grouped := _GROUPED.fullmatch(text)) and not any(each.fullmatch(text) for each in _DOUBTFUL.values()):
@@ -75,7 +76,7 @@ class NumberColumn:
         self._missing = {fold(text) for text in missing}
         self._codes = [value for text in missing if (value := number(text)) is not None]
         self._aliases = {"": "nan"}
-        self._parts: list[Floats] = []
+        self._values = Growing(float)
         self._doubts: dict[str, list[Ints]] = {".": [], ",": []}
         self._examples: dict[str, tuple[int, str]] = {}
 
@@ -89,12 +90,11 @@ class NumberColumn:
             values = np.fromiter(map(float, map(self._aliases.get, plain, plain)), float)
         except ValueError:
             values = np.zeros(0)
-        self._parts.append(values if len(values) == len(cells) else self._one_by_one(cells, lines))
+        self._values.extend(values if len(values) == len(cells) else self._one_by_one(cells, lines))
 
     def finish(self, stated: str | None, in_file: set[str], separator: str | None) -> Floats:
         """`stated` is the user's decimal mark, `in_file` those that any of the file's columns prove."""
-        values = np.concatenate([np.zeros(0), *self._parts])
-        self._parts.clear()
+        values: Floats = self._values.take()
         for mark, doubts in self._doubts.items():
             rows = np.concatenate([np.zeros(0, np.int64), *doubts])
             if not len(rows):
@@ -117,7 +117,7 @@ class NumberColumn:
         if mark in proven_marks(text):
             self.decimal_marks.add(mark)
         elif rows := [place for place, cell in enumerate(cells) if _DOUBTFUL[mark].fullmatch(cell)]:
-            self._doubts[mark].append(np.array(rows) + sum(map(len, self._parts)))
+            self._doubts[mark].append(np.array(rows) + len(self._values))
             self._examples.setdefault(mark, (int(lines[rows[0]]), cells[rows[0]].strip()))
 
     def _plainly_decimal(self, mark: str, values: Floats, separator: str | None) -> bool:
@@ -150,7 +150,10 @@ def positive_codes(values: Floats, quantity: str, unit: Unit, duration: Ints) ->
     """999 and its like are codes only where no instrument could have read them."""
     codes = np.isin(values, (*_NINES, *_SMALL_NINES))
     ceiling: Floats | float = _CEILINGS.get(quantity, 70)
-    if quantity in COMPONENTS:
-        ceiling = 100_000 if unit.microvolts else np.where(duration[codes] < DAY, 2000.0, 600.0)
+    if unit.microvolts:
+        codes &= values > 1000  # an amplified sensor may well read 999 mV
+        ceiling = 60_000
+    elif quantity in COMPONENTS:
+        ceiling = np.where(duration[codes] < DAY, 2000.0, 600.0)
     codes[codes] = unit.convert(values[codes], duration[codes]) > ceiling
     return codes

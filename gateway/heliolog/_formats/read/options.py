@@ -48,7 +48,7 @@ class Options:
         ring_corrected: bool | None = None,
     ) -> "Options":
         """From the command line's words."""
-        columns = _pairs("--column", column or ())
+        columns = _pairs("--column", (re.sub("^hour=", "time=", each) for each in column or ()))
         if "" in columns:
             raise InputError(f"--column {columns['']} does not say what the column is; write it as ghi=NAME")
         if year is not None and not 1900 <= year < 2200:

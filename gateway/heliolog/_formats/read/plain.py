@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from heliolog._base.arrays import Table, select
+from heliolog._base.arrays import Floats, Table, select
 from heliolog._base.errors import InputError
 from heliolog._base.raw import COMPONENTS
 from heliolog._base.times import DAY, HOUR
@@ -46,6 +46,9 @@ def read_table(
         values = column.unit.convert(written, rows.duration)
         if column.quantity == "sunshine" or (column.quantity in COMPONENTS and period != "native"):
             values = values * rows.duration / (HOUR if column.quantity == "sunshine" else 1e6)
+        if period == "month" and _is_total(column.quantity, values):
+            values = values / ((table["month"] + 1).astype("datetime64[D]") - table["month"]).astype(int)
+            notes.append(f"{column.name} as monthly totals")
         table[column.quantity] = np.fmax(table.get(column.quantity, np.nan), values.round(9))
         notes.append(f"{column.quantity} from {column.name} in {column.unit.name}{' (assumed)' * assumed}")
     last = np.diff(rows.end, append=rows.end[-1] + 1) != 0
@@ -58,6 +61,12 @@ def read_table(
         result.found,
         [summary, *(f"Warning: {each}" for each in result.warnings)],
     )
+
+
+def _is_total(quantity: str, values: Floats) -> bool:
+    """A month's hours of sunshine, or its MJ/m², are more than any one day could have."""
+    most = 24 if quantity == "sunshine" else 50 if quantity in COMPONENTS else np.inf
+    return bool((values > most).sum() * 2 > np.isfinite(values).sum())
 
 
 def _labels(result: Result, offset: int) -> Table:

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from heliolog._base.arrays import Ints
 from heliolog._base.errors import InputError
@@ -29,13 +29,13 @@ class Rows:
     unfinished: bool = False  # the file stops in the last of these rows, with no line end
 
     @classmethod
-    def flat(cls, lines: Iterable[int], widths: Iterable[int], cells: list[str]) -> "Rows":
+    def flat(cls, lines: ArrayLike, widths: Iterable[int], cells: list[str]) -> "Rows":
         counts = np.fromiter(widths, np.int64)
-        array = np.fromiter(chain(cells, [""]), object, len(cells) + 1)
-        return cls(np.fromiter(lines, np.int64), np.cumsum(counts) - counts, counts, array)
+        cells.append("")
+        return cls(np.asarray(lines, np.int64), np.cumsum(counts) - counts, counts, np.array(cells, object))
 
     @classmethod
-    def of(cls, lines: Iterable[int], rows: list[list[str]]) -> "Rows":
+    def of(cls, lines: ArrayLike, rows: list[list[str]]) -> "Rows":
         return cls.flat(lines, map(len, rows), list(chain.from_iterable(rows)))
 
     def __len__(self) -> int:
@@ -61,17 +61,23 @@ class Rows:
         )
 
 
+def peek(batches: Iterator[Rows]) -> tuple[Rows | None, Iterator[Rows]]:
+    """The first batch that has rows, and all batches from that one on."""
+    first = next((rows for rows in batches if len(rows)), None)
+    return first, chain([first] if first else [], batches)
+
+
 class Sheet:
     """Can be read once, from any row of its head. `separator` is None for a workbook's sheet."""
 
     def __init__(self, batches: Iterator[Rows], separator: str | None) -> None:
         self.separator = separator
-        self._rest = (rows for rows in batches if len(rows))
-        first = next(self._rest, None)
+        first, self._batches = peek(batches)
         if first is None:
             raise NotMeasurements("it is empty; check that it was saved or copied whole")
-        self._first = first
         self.head = [first.row(place) for place in range(min(len(first), HEAD_ROWS))]
+        self.width = int(first.widths[:HEAD_ROWS].max())  # with the empty cells at the rows' ends
 
     def rows(self, start: int = 0) -> Iterator[Rows]:
-        return chain([self._first.select(slice(start, None))], self._rest)
+        yield next(self._batches).select(slice(start, None))
+        yield from self._batches

@@ -5,6 +5,7 @@ import hashlib
 import io
 import lzma
 import os
+import re
 import tempfile
 import zipfile
 import zlib
@@ -131,6 +132,8 @@ def _open_text(stream: IO[bytes], start: bytes) -> Sheet:
     for magic, problem in _FOREIGN.items():
         if start.startswith(magic):
             raise NotMeasurements(problem)
+    if re.match(rb'\s*(\[\s*)?\{\s*"', start):
+        raise NotMeasurements("it is JSON, which is not read; import the table itself, as CSV")
     if start[257:262] == b"ustar":
         raise NotMeasurements("it is a tar archive; unpack it first")
     limits.check_lines(sum(block.count(b"\n") for block in iter(partial(stream.read, _BLOCK), b"")))

@@ -4,11 +4,12 @@ import shlex
 from collections.abc import Collection
 
 from heliolog._base.errors import InputError
+from heliolog._base.times import DAY
 from heliolog._formats.read import names
 from heliolog._formats.read.layout import Layout
 from heliolog._formats.read.options import Options
 from heliolog._formats.read.picks import column_index
-from heliolog._formats.read.stamps import Stamps, read_dates
+from heliolog._formats.read.stamps import NONE, Stamps, read_dates
 from heliolog._formats.read.zones import zone_in
 
 _OF_THE_DAY = ("time", "minute", "second")
@@ -27,6 +28,10 @@ def find_time(layout: Layout, options: Options, taken: Collection[int]) -> dict[
         if index not in (*taken, *said.values())
         and (role := names.time_role(field.name)) not in options.columns
     }
+    if any(names.key(field.name) == "max" for field in layout.fields):
+        roles = {
+            index: role for index, role in roles.items() if names.key(layout.fields[index].name) != "min"
+        }
     columns = {role: index for index, role in reversed(roles.items()) if role and role != "date"} | said
     if "date" not in said and "time" in said and _sampled(layout, said["time"]).dated.any():
         columns["date"] = said.pop("time")
@@ -48,6 +53,8 @@ def find_time(layout: Layout, options: Options, taken: Collection[int]) -> dict[
 def _beside_date(layout: Layout, columns: dict[str, int], said: dict[str, int]) -> dict[str, int]:
     date = columns["date"]
     apart = {role: columns[role] for role in _OF_THE_DAY if columns.get(role, date) != date}
+    if "time" in apart and _sampled(layout, apart["time"], bare=False).dated.any():
+        del apart["time"]  # a second stamp, not a time of day
     # Beside a date alone, `min` is more often a minimum than the minute of the day.
     wanted = said.keys() & {"time", "minute"} or (
         "time" in apart and not (_sampled(layout, date).clock > 0).any()
@@ -57,19 +64,16 @@ def _beside_date(layout: Layout, columns: dict[str, int], said: dict[str, int]) 
 
 def _date_column(layout: Layout, roles: dict[int, str | None]) -> int | None:
     """Of several, the one that is named for the time, has hours, names its zone and is not the start."""
-    ranks = {}
+    ranks, instants = {}, {}
     for index, role in list(roles.items())[:200]:
         read = _sampled(layout, index, bare=role in ("date", "time", "day"))
         if read.dated.sum() * 2 >= max(len(read.clock), 1):
-            name = layout.fields[index].name
-            ranks[index] = (
-                bool(role),
-                bool((read.clock > 0).any()),
-                bool(zone_in(name)),
-                not names.is_start(name),
-            )
+            name, zoned = layout.fields[index].name, read.offset != NONE
+            timed, start = bool((read.clock > 0).any()), names.is_start(name)
+            ranks[index] = bool(role), timed, bool(zoned.any() or zone_in(name)), not start
+            instants[index] = (read.days[0].astype(int) * DAY + read.clock - read.offset * zoned).tobytes()
     best = [index for index, rank in ranks.items() if rank == max(ranks.values())]
-    if len({tuple(row[index] for row in layout.sample if row[index:]) for index in best}) > 1:
+    if len({instants[index] for index in best}) > 1:
         cure = shlex.quote(f"date={layout.fields[best[0]].name or best[0] + 1}")
         raise InputError(f"several columns hold times: {layout.listing(best)}; choose, as in --column {cure}")
     if best or {"doy", "month"} & set(roles.values()):

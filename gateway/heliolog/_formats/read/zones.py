@@ -60,6 +60,8 @@ def to_utc(local: Ints, zone: tzinfo, lines: Ints) -> Ints:
     """`local` is in the order written, which tells the two passes through a repeated hour apart."""
     first = int(local.min()) - DAY
     changes = list(_changes(zone, first, int(local.max()) + DAY))
+    if not changes:
+        return local - _offset(zone, first)
     offsets = np.array([_offset(zone, first), *(new for _, _, new in changes)])
     # A logger may close the last interval before a change on the old clock, so that stamp counts as old.
     utc: Ints = local - offsets[np.searchsorted([time + old for time, old, _ in changes], local)]

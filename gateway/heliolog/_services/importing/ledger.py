@@ -135,9 +135,9 @@ def _digest(rows: Measurements) -> str:
         meaning = column.quantity, column.sensor, column.ring_corrected, column.sunshine_method
         digest.update(repr((*meaning, unit.factor, unit.offset, unit.summed, unit.microvolts)).encode())
     for times in (rows.end, rows.duration):
-        digest.update(times.astype("<i8").tobytes())
+        digest.update(np.ascontiguousarray(times, "<i8").data)
     for values in rows.values:
-        digest.update(np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8").tobytes())
+        digest.update(np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8", copy=False).data)
     return digest.hexdigest()
 
 

@@ -6,18 +6,17 @@ The old layout spreads a date over two rows: 0000 has sunshine and the maximum, 
 from dataclasses import replace
 
 from heliolog._formats.read import names
-from heliolog._formats.read.heading import headed
+from heliolog._formats.read.heading import has_sign, headed
 from heliolog._formats.read.layout import Layout
 from heliolog._formats.read.options import Options
 from heliolog._formats.read.sheet import Sheet
 
-_SIGNS = ("bdmepinmet", "estacaodatahoraprecipitacao", "tempcompmedia", "datamedicao")
+_OLD = ("bdmepinmet", "estacaodatahoraprecipitacao")
+_NEW = ("periodicidadedamedicaodiaria", "periodicidadedamedicaomensal", "insolacaototaldiarioh")
 
 
 def recognises(sheet: Sheet) -> bool:
-    text = names.key("".join(cell[:100] for cells in sheet.head[:40] for cell in cells[:40]))
-    hourly = "horamedicao" in text or "tempbulboseco" in text
-    return any(sign in text for sign in _SIGNS) and not hourly
+    return has_sign(sheet, *_OLD, *_NEW) and not has_sign(sheet, "horamedicao", "tempbulboseco")
 
 
 def layout(sheet: Sheet, options: Options) -> Layout:

@@ -7,13 +7,12 @@ start in UTC. Files that were joined are read month after month.
 import re
 from collections.abc import Iterator
 from datetime import UTC
-from itertools import chain
 
 from heliolog._base.errors import InputError
 from heliolog._formats.read.layout import Field, Layout
 from heliolog._formats.read.numbers import number
 from heliolog._formats.read.options import Options
-from heliolog._formats.read.sheet import NotMeasurements, Rows, Sheet
+from heliolog._formats.read.sheet import NotMeasurements, Rows, Sheet, peek
 
 _RECORD = re.compile(r"\*[CU](\d{4})", re.IGNORECASE)
 _FIRST, _SECOND = 10, 11  # fields in a minute's two lines
@@ -34,13 +33,12 @@ def recognises(sheet: Sheet) -> bool:
 
 def layout(sheet: Sheet, options: Options) -> Layout:
     warnings: list[str] = []
-    batches = _minutes(sheet, warnings)
-    first = next((rows for rows in batches if len(rows)), None)
+    first, rows = peek(_minutes(sheet, warnings))
     if first is None:
         raise NotMeasurements("it has no logical record 0100, which holds BSRN's basic measurements")
     return Layout(
         _FIELDS,
-        chain([first], batches),
+        rows,
         [first.row(0)],
         zone=UTC,
         label="start",

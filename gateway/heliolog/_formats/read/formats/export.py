@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from heliolog._base.raw import COMPONENTS
+from heliolog._base.times import DAY, HOUR
 from heliolog._formats.read import names
 from heliolog._formats.read.formats import toa5
 from heliolog._formats.read.heading import headed
@@ -16,6 +17,8 @@ from heliolog._formats.read.options import Options
 from heliolog._formats.read.sheet import NotMeasurements, Sheet
 from heliolog._formats.read.zones import zone_in
 from heliolog._pipeline.flags import Source, SunshineMethod
+
+NOTE_SHEETS = ("columns", "flags", "station")  # beside a workbook's sheet of data
 
 _MARKS = {name: f"{name}source" for name in COMPONENTS} | {"sunshine": "sunshinemethod"}
 _METHODS = [each for each in SunshineMethod if each not in (SunshineMethod.NONE, SunshineMethod.ESTIMATED)]
@@ -50,7 +53,9 @@ def layout(sheet: Sheet, options: Options) -> Layout:
         label=None if columns.keys() & {"date", "month"} and first is None else "end",
         duration=columns.get("duration"),
         ring_corrected=True,
-        monthly="month" in columns,
+        sparse=True,
+        monthly="month" in columns or (first is not None and sheet.head[first][-1] == "month"),
+        interval=DAY if "daylength" in columns else HOUR if summed else None,
         refine=partial(_only_measured, marks),
     )
 

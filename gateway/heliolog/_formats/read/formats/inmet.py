@@ -6,25 +6,26 @@ Stamps are UTC and close their hour. Radiation is the hour's kJ/m², and the nig
 from dataclasses import replace
 from datetime import UTC
 
+from heliolog._base.times import HOUR
 from heliolog._formats.read import names
-from heliolog._formats.read.heading import headed
+from heliolog._formats.read.heading import has_sign, headed
 from heliolog._formats.read.layout import Field, Layout
 from heliolog._formats.read.options import Options
 from heliolog._formats.read.sheet import Sheet
 
-_SIGNS = ("codigowmo", "horamedicao", "nahoraantaut", "horautctempins")
+_SIGNS = ("codigowmo", "nahoraantaut", "horautctempins", "periodicidadedamedicaohoraria")
 
 
 def recognises(sheet: Sheet) -> bool:
-    text = names.key("".join(cell[:100] for cells in sheet.head[:30] for cell in cells[:40]))
-    return any(sign in text for sign in _SIGNS)
+    return has_sign(sheet, *_SIGNS)
 
 
 def layout(sheet: Sheet, options: Options) -> Layout:
     table = headed(sheet, options)
-    return replace(
-        table, fields=list(map(_in_kilojoules, table.fields)), zone=UTC, label="end", date_order="dmy"
-    )
+    fields = list(map(_in_kilojoules, table.fields))
+    # A column of hours that someone renamed may no longer be in UTC.
+    zone = UTC if has_sign(sheet, "horamedicao") else None
+    return replace(table, fields=fields, zone=zone, label="end", date_order="dmy", interval=HOUR)
 
 
 def _in_kilojoules(field: Field) -> Field:

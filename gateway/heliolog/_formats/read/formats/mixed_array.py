@@ -11,11 +11,12 @@ from itertools import pairwise
 import numpy as np
 
 from heliolog._base.errors import InputError
+from heliolog._base.text import counted
 from heliolog._formats.read.heading import names_row
 from heliolog._formats.read.layout import Layout, numbered
 from heliolog._formats.read.numbers import number, numbers
 from heliolog._formats.read.options import Options
-from heliolog._formats.read.sheet import NotMeasurements, Rows, Sheet
+from heliolog._formats.read.sheet import HEAD_ROWS, NotMeasurements, Rows, Sheet, peek
 
 
 def recognises(sheet: Sheet) -> bool:
@@ -24,26 +25,19 @@ def recognises(sheet: Sheet) -> bool:
 
 
 def layout(sheet: Sheet, options: Options) -> Layout:
-    arrays: dict[int, list[list[str]]] = {}
-    for cells in sheet.head:
-        if len(cells) > 3 and (array := _integer(cells[0])) is not None:
-            arrays.setdefault(array, []).append(cells)
-    chosen = _chosen(arrays, options)
-    sample = arrays[chosen]
+    chosen = _only_array(sheet) if options.array is None else options.array
+    warnings: list[str] = []
+    first, rows = peek(_of_array(sheet.rows(), chosen, warnings))
+    if first is None:
+        raise InputError(f"it has no array {chosen}; leave out --array to see those that it has")
+    sample = [first.row(place) for place in range(min(len(first), HEAD_ROWS))]
     time: tuple[str, ...] = ("array", "year", "day", "hhmm")
-    if options.year and not all(is_dated(cells) and (_integer(cells[1]) or 0) > 366 for cells in sample):
+    if options.year and not (is_dated(sample[0]) and (_integer(sample[0][1]) or 0) > 366):
         time = ("array", "day", "hhmm")
     elif not is_dated(sample[0]):
-        raise InputError(
-            f"array {chosen} has no year after its id; give the year of its first line with --year"
-        )
-    if len(sample) > 5 and all(
-        0 <= (number(cells[len(time)]) or 0) < 60 for cells in sample if cells[len(time) :]
-    ):
-        time += ("seconds",) * _counts_seconds(sample, len(time))
-    warnings: list[str] = []
+        raise InputError(f"array {chosen} has no year after its id; give its first line's year with --year")
+    time += ("seconds",) * _counts_seconds(sample, len(time))
     fields = numbered(time, max(map(len, sample)))
-    rows = _of_array(sheet.rows(), chosen, warnings)
     part = f"array {chosen}"
     return Layout(fields, rows, sample, label="end", ragged=True, unnamed=True, part=part, warnings=warnings)
 
@@ -55,7 +49,8 @@ def is_dated(cells: list[str]) -> bool:
     array, year, day = map(_integer, cells[:3])
     if array is None or year is None or day is None:
         return False
-    return 1 <= day <= 366 and (1950 <= year < 2200 or (year < 100 and _integer(cells[3]) is not None))
+    short_year = year < 100 and array < 1024 and _integer(cells[3]) is not None
+    return 1 <= day <= 366 and (1950 <= year < 2200 or short_year)
 
 
 def counts_minutes(rows: list[list[str]]) -> bool | None:
@@ -88,36 +83,39 @@ def _lacks_year(cells: list[str]) -> bool:
 
 def _counts_seconds(sample: list[list[str]], index: int) -> bool:
     """Rows of one minute that the field after hhmm tells apart, with the same few values each time."""
-    pairs = [(cells[index - 1], cells[index]) for cells in sample if cells[index:]]
-    minutes, seconds = ({pair[side] for pair in pairs} for side in (0, 1))
-    return (
-        len(set(pairs)) >= 1.5 * len(minutes)
-        and len(seconds) <= len(set(pairs)) / len(minutes) + 1
-        and len(minutes) > 2
-    )
+    pairs = {(cells[index - 1], _integer(cells[index])) for cells in sample if cells[index:]}
+    minutes, seconds = {minute for minute, _ in pairs}, {second for _, second in pairs}
+    if len(minutes) < 3 or not seconds <= set(range(60)):
+        return False
+    return len(seconds) > 1 and len(pairs) > 0.8 * len(minutes) * len(seconds)
 
 
-def _chosen(arrays: dict[int, list[list[str]]], options: Options) -> int:
+def _only_array(sheet: Sheet) -> int:
+    arrays: dict[int, list[str]] = {}
+    for cells in sheet.head:
+        if len(cells) > 3 and (array := _integer(cells[0])) is not None:
+            arrays.setdefault(array, cells)
     if not arrays:
         raise NotMeasurements("no line starts with an array's id, as those of a mixed array do")
-    if options.array in arrays or (options.array is None and len(arrays) == 1):
-        return next(iter(arrays)) if options.array is None else options.array
+    if len(arrays) == 1:
+        return next(iter(arrays))
     found = "; ".join(
-        f"{array}, with {len(rows[0])} columns ({', '.join(rows[0][:8])[:100]}, ...)"
-        for array, rows in list(arrays.items())[:10]
+        f"{array}, with {len(cells)} columns ({', '.join(cells[:8])[:100]}{', ...' * (len(cells) > 8)})"
+        for array, cells in list(arrays.items())[:10]
     )
-    problem = "it holds several arrays" if options.array is None else f"it has no array {options.array}"
     raise InputError(
-        f"{problem}, whose columns have no names; choose with --array ID, and name a column by its number, "
-        f"as in --column ghi=5. The arrays are: {found}"
+        "it holds several arrays, whose columns have no names; choose with --array ID, and name a column by "
+        f"its number, as in --column ghi=5. The arrays are: {found}"
     )
 
 
 def _of_array(batches: Iterator[Rows], array: int, warnings: list[str]) -> Iterator[Rows]:
     widths: Counter[int] = Counter()
     others: set[float] = set()
+    unreadable = 0
     for rows in batches:
         ids = numbers(rows.column(0))
+        unreadable += int(np.isnan(ids).sum())
         others |= set(np.unique(ids[np.isfinite(ids) & (ids != array)])[:10].tolist())
         rows = rows.select(ids == array)
         widths.update((rows.widths[:-1] if rows.unfinished else rows.widths).tolist())
@@ -126,6 +124,8 @@ def _of_array(batches: Iterator[Rows], array: int, warnings: list[str]) -> Itera
         warnings.append(
             f"only array {array} was read, not {', '.join(f'{each:g}' for each in sorted(others)[:10])}"
         )
+    if unreadable:
+        warnings.append(f"{counted(unreadable, 'line')} without an array's id left out")
     if len(widths) > 1:
         counts = ", ".join(f"{count:,} with {width}" for width, count in widths.most_common(5))
         warnings.append(

@@ -8,6 +8,7 @@ import re
 from dataclasses import replace
 from datetime import UTC
 
+from heliolog._formats.read import names
 from heliolog._formats.read.formats.mixed_array import counts_minutes, is_dated
 from heliolog._formats.read.heading import headed, names_row
 from heliolog._formats.read.layout import Field, Layout, numbered
@@ -21,24 +22,26 @@ _VALUES = (
     *(Field("par_avg"), Field("lux_avg"), Field("tp_sfc", "C"), Field("humid", "%")),
     *map(Field, ("press", "rain", "ws_10m", "wd_10m")),
 )
-_UNITS = {field.name: field.unit for field in _VALUES} | {"dif_avg": "W/m2"}
+_UNITS = {names.key(field.name): field.unit for field in _VALUES} | {"difavg": "W/m2"}
 _MISSING = ("3333", "-5555")
 _CODE = re.compile(r"0?[259]{3}|0")
 
 
 def recognises(sheet: Sheet) -> bool:
-    if any({"glo_avg", "year", "min"} <= {cell.lower() for cell in cells} for cells in sheet.head[:30]):
+    if any({"gloavg", "year", "min"} <= set(map(names.key, cells[:100])) for cells in sheet.head[:30]):
         return True
     rows = _records(sheet)
     if not rows or names_row(sheet, Options()) is not None:
         return False
     minutes = counts_minutes(rows)
-    return max(map(len, rows)) == len(_TIME) + len(_VALUES) if minutes is None else minutes
+    return _is_usual(sheet, rows) if minutes is None else minutes
 
 
 def layout(sheet: Sheet, options: Options) -> Layout:
     table = _old(sheet) if names_row(sheet, options) is None else headed(sheet, options)
-    fields = [replace(field, unit=field.unit or _UNITS.get(field.name.lower(), "")) for field in table.fields]
+    fields = [
+        replace(field, unit=field.unit or _UNITS.get(names.key(field.name), "")) for field in table.fields
+    ]
     return replace(table, fields=fields, zone=UTC, label="end", ring_corrected=True, missing=_MISSING)
 
 
@@ -56,7 +59,7 @@ def _old(sheet: Sheet) -> Layout:
     time = (*_TIME[:3], "datetm", "min") if _is_stamped(sample[0]) else _TIME
     width = max(map(len, sample))
     # Stations with other columns exist, and only the user knows which is which.
-    named = width == len(time) + len(_VALUES)
+    named = _is_usual(sheet, rows)
     fields = [*map(Field, time), *_VALUES] if named else numbered(time, width)
     return Layout(fields, sheet.rows(start), sample, unnamed=not named)
 
@@ -65,6 +68,10 @@ def _records(sheet: Sheet) -> list[list[str]]:
     """Without the date and time that some files have before the minute."""
     rows = [cells for cells in sheet.head if is_dated(cells)]
     return [cells[:3] + cells[4:] for cells in rows] if rows and _is_stamped(rows[0]) else rows
+
+
+def _is_usual(sheet: Sheet, records: list[list[str]]) -> bool:
+    return max(map(len, records)) <= len(_TIME) + len(_VALUES) <= sheet.width
 
 
 def _is_stamped(cells: list[str]) -> bool:

@@ -16,9 +16,7 @@ def recognises(sheet: Sheet) -> bool:
 
 
 def layout(sheet: Sheet, options: Options) -> Layout:
-    first = first_line(sheet)
-    names = first + 1 if first is not None and first + 1 < len(sheet.head) else None
-    return replace(headed(sheet, options, names), label="end", place=None)
+    return replace(headed(sheet, options), label="end")
 
 
 def first_line(sheet: Sheet) -> int | None:
