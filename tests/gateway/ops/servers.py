@@ -44,7 +44,20 @@ class _Server:
             finally:
                 process.kill()
 
-    def remove(self):
+    @property
+    def pid(self):
+        return self._process.pid
+
+    def __enter__(self):
+        try:
+            self.start()
+            self.prepare()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *error):
         self.stop()
         shutil.rmtree(self.folder)
 

@@ -213,6 +213,47 @@ def test_no_rows_and_many_pieces(folder, name, monkeypatch):
     assert opened(written(export.dataset(folder, None, "5min", day))) == whole
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_filled_values_name_their_model_in_every_format(tmp_path):
+    stations.note(path := stations.make(tmp_path, 1), "exclude", stations.MIDNIGHT, stations.NOON, "direct")
+    readers = {
+        "csv": pd.read_csv,
+        "csv-br": lambda file: pd.read_csv(file, sep=";"),
+        "json": lambda file: pd.read_json(file, orient="table"),
+        "xlsx": pd.read_excel,
+        "parquet": pd.read_parquet,
+        "netcdf": lambda file: xarray.load_dataset(file)[["dhi_model"]].to_dataframe(),
+        "toa5": lambda file: toa5.read_pandas(file, col_trans=lambda column: column.name),
+    }
+    with Folder(path) as folder:
+        data = export.dataset(folder, None, "hour", fill=True, models=["erbs"])
+        for name, read in readers.items():
+            export.save(data, FORMATS[name], file := path / f"{name}{FORMATS[name].suffix}")
+            assert list(read(file)["dhi_model"].fillna("").iloc[[9, 15]]) == ["erbs", ""], name
+    conforms(path / "netcdf.nc")
+    row = stations.exported(path, "hour", "--fill-with", "erbs")[9]
+    assert (row["dhi_source"], row["dhi_model"], row["ghi_source"]) == ("estimated", "erbs", "measured")
+    assert heliolog("-C", path, "export", "--period", "day", "--fill-with", "erb", code=2).stdout == ""
+
+
+def test_hourly_data_has_no_five_minute_rows_and_says_so(tmp_path):
+    (table := tmp_path / "hours.csv").write_text(
+        "time,ghi (W/m2)\n2024-03-01T15:00Z,800\n2024-03-01T16:00Z,810\n"
+    )
+    heliolog("-C", stations.make(tmp_path, 0), "import", table)
+    done = heliolog("-C", tmp_path, "export", "--period", "5min")
+    assert len(done.stdout.splitlines()) == 1 and "use --period native" in done.stderr
+
+
+def test_strict_drops_suspect_values(tmp_path):
+    (table := tmp_path / "night.csv").write_text(
+        "time,ghi (W/m2)\n2024-03-01T04:00Z,-3\n2024-03-01T05:00Z,-1\n"
+    )
+    heliolog("-C", stations.make(tmp_path, 0), "import", table)
+    assert [row["ghi"] for row in stations.exported(tmp_path, "native")] == ["-3.0", "-1.0"]
+    assert [row["ghi"] for row in stations.exported(tmp_path, "native", "--strict")] == ["", "-1.0"]
+
+
 def test_units_and_flags_go_beside_a_text_file(folder, tmp_path):
     done = heliolog("-C", folder.path, "export", "--period", "day", "-o", tmp_path / "days.csv")
     assert (done.stdout, "Wrote 3 rows" in done.stderr) == ("", True)
@@ -233,10 +274,10 @@ def test_a_failure_leaves_the_old_file(folder, tmp_path):
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
-def test_a_closed_pipe_is_quiet(folder):
-    command = ["heliolog", "-C", folder.path, "export", "--period", "5min", "--format", "json"]
+@pytest.mark.parametrize("name", ["json", "xlsx", "parquet"])
+def test_a_closed_pipe_is_quiet(folder, name):
+    command = ["heliolog", "-C", folder.path, "export", "--period", "5min", "--format", name]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 

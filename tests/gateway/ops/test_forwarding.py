@@ -33,23 +33,16 @@ DAY = 86400
 QUIET = "[broker]\nport = 0\n[web]\nenabled = false\n"
 
 
-def serve(server):
-    try:
-        server.start()
-        server.prepare()
-        yield server
-    finally:
-        server.remove()
-
-
 @pytest.fixture(scope="module")
 def postgres(program):
-    yield from serve(servers.Postgres(program))
+    with servers.Postgres(program) as server:
+        yield server
 
 
 @pytest.fixture(scope="module")
 def influxdb(program):
-    yield from serve(servers.Influx(program))
+    with servers.Influx(program) as server:
+        yield server
 
 
 @pytest.fixture(params=["postgres", "influxdb"])
@@ -140,7 +133,7 @@ def test_values_that_become_empty_and_rows_that_move(server, tmp_path, day):
     stations.report(path, MIDNIGHT + 3 * DAY, MIDNIGHT + 4 * DAY)
     send(path, sender)
     noon = NOON + day * DAY
-    for kind, more in (("exclude", {}), ("clock", {"shift": 4 * DAY if day else -40 * DAY})):
+    for kind, more in (("exclude", {}), ("clock", {"shift": -40 * DAY if day else 2 * DAY})):
         entry = stations.note(path, kind, noon - 7200, noon + 7200, **more)
         assert differences(server, path)
         send(path, sender)
@@ -150,6 +143,17 @@ def test_values_that_become_empty_and_rows_that_move(server, tmp_path, day):
         send(path, sender)
         assert not differences(server, path), kind
     assert send(path) == []
+
+
+def test_an_import_from_before_1970_and_its_withdrawal(server, tmp_path):
+    path = make(tmp_path, server, days=0)
+    (table := path / "old.csv").write_text("date,sunshine (h)\n1961-12-31,7.5\n1962-01-01,3.1\n")
+    heliolog("-C", path, "import", table)
+    send(path, sender := fresh(path))
+    assert [row["sunshine"] for row in server.rows("day")] == [7.5, 3.1] and not differences(server, path)
+    heliolog("-C", path, "import", "--withdraw", 1)
+    send(path, sender)
+    assert server.rows("day") == server.rows("month") == []
 
 
 def test_a_wiped_database_is_filled_again(server, tmp_path, monkeypatch):
@@ -223,6 +227,16 @@ def test_influx_cut_off_at_any_request_is_mended_even_if_the_change_is_undone(
         assert not differences(influxdb, path), requests
 
 
+def test_influx_gets_its_database_from_a_user_who_may_make_one(influxdb, tmp_path):
+    influxdb.query("DROP DATABASE solar")
+    with pytest.raises(CentralError, match="InfluxDB: "):
+        send(path := make(tmp_path, influxdb, days=1))
+    stations.edit(path, "gateway@", "admin@")
+    keys.write_secret(path, "t0.forward", "admin")
+    send(path)
+    assert not differences(influxdb, path)
+
+
 def test_days_older_than_influx_keeps_do_not_block_it(influxdb, tmp_path):
     influxdb.wipe()
     influxdb.query("ALTER RETENTION POLICY autogen ON solar DURATION 8d")
@@ -231,7 +245,8 @@ def test_days_older_than_influx_keeps_do_not_block_it(influxdb, tmp_path):
 
 
 def test_gateways_that_start_together_make_the_tables_once(postgres, tmp_path):
-    postgres.wipe()
+    postgres.query("DROP SCHEMA IF EXISTS heliolog CASCADE; ALTER DATABASE postgres OWNER TO gateway")
+    postgres.query("CREATE ROLE second LOGIN PASSWORD 'other' IN ROLE gateway")
     paths = [make(tmp_path / str(n), postgres, days=1) for n in range(4)]
     for n, path in enumerate(paths):
         stations.edit(path, "stations.s", f"stations.s{n}")
@@ -239,7 +254,11 @@ def test_gateways_that_start_together_make_the_tables_once(postgres, tmp_path):
     for step in ("start", "join"):
         for thread in threads:
             getattr(thread, step)()
-    assert [len(postgres.rows("5min", f"s{n}")) for n in range(4)] == [288] * 4
+    stations.edit(paths[0], "stations.s0", "stations.s4")
+    stations.edit(paths[0], "gateway@", "second@")
+    keys.write_secret(paths[0], "t0.forward", "other")
+    send(paths[0])
+    assert [len(postgres.rows("5min", f"s{n}")) for n in range(5)] == [288] * 5
     [comment] = postgres.query("SELECT col_description('heliolog.days'::regclass, 3) AS text")
     assert comment["text"] == "global horizontal irradiation (MJ/m²)"
 

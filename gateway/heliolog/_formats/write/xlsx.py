@@ -1,7 +1,9 @@
 """An Excel workbook: the rows on the first sheet, and what they mean on three more."""
 
+import shutil
 from collections.abc import Iterable, Sequence
-from typing import IO, Any
+from tempfile import TemporaryFile
+from typing import IO, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +23,21 @@ ROW_LIMIT = 2**20 - 1  # a sheet's, less the header
 
 def write(dataset: Dataset, out: IO[bytes]) -> None:
     _check_size(dataset)
-    fields = columns(dataset)
     book = Workbook(write_only=True)
+    # openpyxl prints tracebacks at exit if it is left half way, so it must not meet a closed pipe.
+    with TemporaryFile() as finished:
+        try:
+            _fill(book, dataset)
+        finally:
+            for sheet in book:
+                cast(Any, sheet).close()
+        book.save(finished)
+        finished.seek(0)
+        shutil.copyfileobj(finished, out)
+
+
+def _fill(book: Workbook, dataset: Dataset) -> None:
+    fields = columns(dataset)
     sheet = book.create_sheet("data")
     sheet.freeze_panes = "B2"
     for place, column in enumerate(fields, 1):
@@ -39,7 +54,6 @@ def write(dataset: Dataset, out: IO[bytes]) -> None:
     _add_sheet(book, "columns", ("column", "unit", "meaning"), ((c.name, c.unit, c.meaning) for c in fields))
     _add_sheet(book, "flags", ("bit", "test", "meaning"), flag_meanings())
     _add_sheet(book, "station", ("key", "value"), facts.items())
-    book.save(out)
 
 
 def _check_size(dataset: Dataset) -> None:
