@@ -1,5 +1,6 @@
 """`heliolog check`."""
 
+import re
 import textwrap
 
 import typer
@@ -50,14 +51,17 @@ def command(
         # Years of data repeat themselves: the same advice is given once, and again where it is still needed.
         if (advice := check.message(episode, site)) not in advised or episode.ongoing:
             advised.add(advice)
-            print(
-                textwrap.fill(
-                    advice, 100, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False
-                )
-            )
+            print(_wrapped(advice))
     if not checked:
         say(f"{history.name} has no data to check{' on those days' * bool(first or last)}.")
     else:
         count = f"{len(episodes) or 'no'} finding{'s' * (len(episodes) != 1)}"
         times = f" Times are {zone(site)}." * bool(episodes)
         say(f"{history.name}: {count} in {checked} day{'s' * (checked != 1)}.{times}")
+
+
+def _wrapped(advice: str) -> str:
+    """A command stays on one line, so that it can be copied."""
+    joined = re.sub("`.*?`", lambda command: command[0].replace(" ", "\0"), advice)
+    lines = textwrap.wrap(joined, 100, break_on_hyphens=False, break_long_words=False)
+    return textwrap.indent("\n".join(lines), "    ").replace("\0", " ")

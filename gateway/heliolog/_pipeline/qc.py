@@ -1,5 +1,7 @@
 """The stages that test each interval. They flag; `drop_failed` alone acts on the flags."""
 
+from functools import cache
+
 import numpy as np
 
 from heliocore import limits, task16
@@ -12,13 +14,16 @@ _MEASURED_AS = {"tmin": "air_temperature", "tmax": "air_temperature"}
 
 def check_limits(series: Series) -> None:
     sun = series.sun
+    # The powers of mu are the costly part. Six limits share them, and each is given its own with a mu of 1.
+    scaled = cache(lambda power: sun.normal * sun.mu**power)
     for name in COMPONENTS:
         track = series.tracks[name]
         for test, table in (
             (Test.PHYSICALLY_POSSIBLE, limits.PHYSICALLY_POSSIBLE),
             (Test.EXTREMELY_RARE, limits.EXTREMELY_RARE),
         ):
-            track.record(test, *limits.within(table[name], track.values, sun.normal, sun.mu))
+            _, _, power, _ = limit = table[name]
+            track.record(test, *limits.within(limit, track.values, scaled(power), 1.0))
 
 
 def check_sunny_sky(series: Series) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from heliocore.limits import COS_75
 from heliocore.solar import SUNSHINE_THRESHOLD
-from heliolog._base.arrays import Bools, Floats, Table, select
+from heliolog._base.arrays import Bools, Floats, Ints, Table, select
 from heliolog._base.raw import COMPONENTS
 from heliolog._base.times import HOUR
 from heliolog._pipeline import daylight
@@ -56,7 +56,7 @@ def daily_signs(series: Series) -> Table:
 
 def _timing(series: Series, sound: dict[str, Floats]) -> tuple[Floats, Floats]:
     """By global, or on a day without it by diffuse."""
-    has_global = _sum(series, sound["ghi"] > 0, np.ones(len(series.end))) > 0
+    has_global = _sum(series, sound["ghi"] > 0, series.duration) > 0
     light = np.where(has_global[series.day], sound["ghi"], sound["dhi"])
     wild = (light > _NO_SKY) | (sound["dni"] > _NO_SKY)
     light[np.isin(series.day, series.day[wild])] = np.nan
@@ -65,14 +65,18 @@ def _timing(series: Series, sound: dict[str, Floats]) -> tuple[Floats, Floats]:
     )
 
 
-def _sum(series: Series, rows: Bools, amounts: Floats) -> Floats:
-    return np.bincount(series.day[rows], amounts[rows], len(series.days)).astype(float)
+def _sum(series: Series, rows: Bools, amounts: Floats | Ints) -> Floats:
+    """For each day."""
+    bounds = np.searchsorted(series.day, np.arange(len(series.days) + 1))
+    some, sums = bounds[1:] > bounds[:-1], np.zeros(len(series.days))
+    sums[some] = np.add.reduceat(np.where(rows, amounts, 0), bounds[:-1][some])
+    return sums
 
 
 def _extent(series: Series, chosen: Bools) -> tuple[Floats, Floats]:
     """Each day's start of the first chosen row, and end of the last."""
     rows = np.flatnonzero(chosen)
-    bounds = np.searchsorted(series.day[rows], np.arange(len(series.days) + 1))
+    bounds = np.searchsorted(rows, np.searchsorted(series.day, np.arange(len(series.days) + 1)))
     some = bounds[1:] > bounds[:-1]
     first, last = np.full((2, len(series.days)), np.nan)
     heads, tails = rows[bounds[:-1][some]], rows[bounds[1:][some] - 1]
@@ -84,5 +88,5 @@ def _proven(series: Series, good: Bools, faulty: Bools) -> Floats:
     """The end of each day's last good row, if enough of them follow the day's last faulty one."""
     if faulty.any():
         good = good & ~(series.end <= _extent(series, faulty)[1][series.day])
-    seconds = _sum(series, good, series.duration.astype(float))
+    seconds = _sum(series, good, series.duration)
     return np.where(seconds > _PROOF_SECONDS, _extent(series, good)[1], np.nan)

@@ -34,9 +34,10 @@ def find_gaps(series: Series) -> None:
     unbroken = (series.end[1:] - series.duration[1:] == series.end[:-1]).all()
     for name in COMPONENTS:
         track = series.tracks[name]
-        rows = np.flatnonzero(present(track, track.values))
-        if not len(rows) or (unbroken and len(rows) == len(series.end)):
+        known = present(track, track.values)
+        if not known.any() or (unbroken and known.all()):
             continue
+        rows = np.flatnonzero(known)
         before, after = rows[:-1], rows[1:]
         start, end = series.end[before], (series.end - series.duration)[after]
         holes = np.flatnonzero((end > start) & (series.day[before] == series.day[after]))

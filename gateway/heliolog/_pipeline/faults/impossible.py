@@ -11,6 +11,8 @@ from heliolog._pipeline.flags import UNSOUND, Test
 from heliolog._pipeline.series import Series
 
 _OFFSET = 30  # W/m²: a reading within this of zero can be a thermopile's offset
+_NIGHT_LIGHT = 50  # the BSRN's limit on diffuse at night. That on direct would let a whole sun into the sums
+_DAWN_MU = 0.1  # until here, daylight may not make up for an offset
 _SPELL_SECONDS = 1800
 _SUN_ON_DIFFUSE = 1.5  # times global: the most that a bare sensor reads, with a ring's factor on top
 
@@ -18,10 +20,11 @@ _SUN_ON_DIFFUSE = 1.5  # times global: the most that a bare sensor reads, with a
 def find_impossible(series: Series) -> None:
     if "impossible" in series.station.qc.ignore:
         return
+    night = dark(series)
     for name in COMPONENTS:
         track = series.tracks[name]
         known = np.isfinite(track.values) & ~track.failing(UNSOUND)
-        outside = known & track.failing(Test.PHYSICALLY_POSSIBLE)
+        outside = known & (track.failing(Test.PHYSICALLY_POSSIBLE) | (night & (track.values > _NIGHT_LIGHT)))
         if outside.any():
             outside &= ~_explained(series, name)
         spell = outside
@@ -34,7 +37,7 @@ def find_impossible(series: Series) -> None:
 def _explained(series: Series, name: str) -> Bools:
     """Outside the limits for a reason that has a finding of its own."""
     values, mu = series.tracks[name].values, series.sun.mu
-    explained: Bools = (values < 0) & ((values > -_OFFSET) | (mu == 0))
+    explained: Bools = (values < 0) & ((values > -_OFFSET) | (mu < _DAWN_MU))
     if name == "dhi":
         ghi = series.tracks["ghi"].without(UNSOUND | Test.PHYSICALLY_POSSIBLE)
         explained |= (mu > 0) & (values > 0) & (values < _SUN_ON_DIFFUSE * ghi)

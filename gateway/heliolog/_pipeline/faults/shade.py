@@ -15,12 +15,14 @@ from heliolog._pipeline.faults import spells
 from heliolog._pipeline.flags import BAD, Test
 from heliolog._pipeline.series import Series
 
+_KINDS = {"ring-misaligned": True, "diffuse-unshaded": False}  # and whether the sensor is behind a ring
 _ENOUGH_SECONDS = 1500
 _STEADY_KT = 0.04  # from one hour to the next
 
 # Shares of global, by which the sum of diffuse and direct exceeds it.
 _RING_LEAK = 0.06  # a ring creeps off its sensor as the declination changes
 _SHADE_LEAK = 0.12  # a tracked shade seldom does, so a small excess is more likely another sensor's
+_EVEN_LEAK = 0.12
 _GROSS_LEAK = 0.15
 _LEAK_RATIO = 1.3  # of diffuse to global minus direct
 
@@ -29,6 +31,7 @@ _SOME_BEAM = 0.05
 _FULL_BEAM = 0.3
 _LEAST_DIFFUSE = 0.03  # less than clean air scatters: the global is too low to be believed
 _CLEAR_DIFFUSE = 0.1  # a clean sky gives this much with no leak
+_CLEAR_LIGHT = 0.85  # more than a clear hour brings
 _MOST_LIGHT = 0.92  # more than an hour of any sky brings
 
 
@@ -50,9 +53,10 @@ def find_unshaded(series: Series) -> None:
     ghi, bhi = series.tracks["ghi"].without(BAD), series.tracks["dni"].without(BAD) * sun.mu
     # In full sun a diffuse sensor passes its own physical limit, and this is the better name for that.
     dhi = diffuse.without(BAD & ~Test.PHYSICALLY_POSSIBLE)
-    watched = np.where(
-        diffuse.behind_ring, "ring-misaligned" not in ignored, "diffuse-unshaded" not in ignored
-    ) & np.isfinite(dhi)
+    watched = np.isfinite(dhi)
+    for kind, ring in _KINDS.items():
+        if kind in ignored:
+            watched &= diffuse.behind_ring != ring
     # With a lower sun, the BSRN itself allows closure to be off by 15 %.
     usable = watched & (sun.mu > COS_75) & np.isfinite(ghi)
     rows = np.flatnonzero(usable)
@@ -75,8 +79,8 @@ def find_unshaded(series: Series) -> None:
         # The leak may have begun in the last minutes of a good hour.
         sound &= ~(dhi + bhi - ghi > _GROSS_LEAK * ghi) & (dhi < 0.9 * ghi)
         off = (spells.total(spells.stretches(series, sound), evidence) > 0) & ~sound & watched & (sun.mu > 0)
-        spells.report(series, "ring-misaligned", "dhi", off & diffuse.behind_ring)
-        spells.report(series, "diffuse-unshaded", "dhi", off & ~diffuse.behind_ring)
+        for kind, ring in _KINDS.items():
+            spells.report(series, kind, "dhi", off & (diffuse.behind_ring == ring))
     diffuse.record(Test.SHADE_FAULT, usable | off, ~off)
 
 
@@ -87,10 +91,12 @@ def _hours(series: Series, rows: Ints, firsts: Ints, ghi: Floats, bhi: Floats, d
     if direct.any() and not direct.all():
         mostly = np.add.reduceat(duration * direct, firsts) >= _ENOUGH_SECONDS
         duration *= direct | ~np.repeat(mostly, np.diff(firsts, append=len(rows)))
-    seconds = np.add.reduceat(duration, firsts)
+    seconds, unused = np.add.reduceat(duration, firsts), np.flatnonzero(duration == 0)
 
     def mean(values: Floats) -> Floats:
-        return np.add.reduceat(np.where(duration > 0, values[rows], 0) * duration, firsts) / seconds
+        amounts = values[rows] * duration
+        amounts[unused] = 0
+        return np.add.reduceat(amounts, firsts) / seconds
 
     means = map(mean, (ghi, bhi, dhi, series.sun.extra))
     ring = series.tracks["dhi"].behind_ring[rows[firsts]]
@@ -106,10 +112,14 @@ def _against_direct(hours: _Hours) -> tuple[Bools, Bools]:
     best = np.fmin.reduceat(np.where(hours.long & (ghi > 50), excess, np.nan), np.flatnonzero(new_day))
     beyond = excess - np.fmax(best, 0)[np.cumsum(new_day) - 1]
 
-    leak = (beyond > np.where(hours.ring, _RING_LEAK, _SHADE_LEAK)) & (dhi > _LEAK_RATIO * implied)
-    leak &= (implied > _LEAST_DIFFUSE * extra) & (dhi > _CLEAR_DIFFUSE * extra)
+    least = np.where(hours.ring, _RING_LEAK, _SHADE_LEAK)
+    # On a cloudless day a leak is even too, but then the sum is too much for the sky, and global is not.
+    leak = (beyond > least) | ((excess > _EVEN_LEAK) & (dhi + bhi > _CLEAR_LIGHT * extra))
+    leak &= (
+        (dhi > _LEAK_RATIO * implied) & (implied > _LEAST_DIFFUSE * extra) & (dhi > _CLEAR_DIFFUSE * extra)
+    )
     leak |= (excess > _GROSS_LEAK) & (dhi + bhi > _MOST_LIGHT * extra)
-    in_place = (bhi > _FULL_BEAM * extra) & (beyond < _RING_LEAK / 2) & (excess < _GROSS_LEAK)
+    in_place = (bhi > _FULL_BEAM * extra) & (beyond < least / 2) & (excess < least)
     return leak & (bhi > _SOME_BEAM * extra), in_place
 
 

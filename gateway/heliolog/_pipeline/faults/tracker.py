@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from heliolog._base.arrays import Bools, Floats, Ints
 from heliolog._pipeline.faults import spells
 from heliolog._pipeline.flags import BAD, UNSOUND, Test
 from heliolog._pipeline.series import Series
@@ -22,14 +23,12 @@ def find_tracker_off(series: Series) -> None:
     sun, dni = series.sun, direct.without(UNSOUND | Test.IMPOSSIBLE_SPELL)
     ghi, dhi = series.tracks["ghi"].without(BAD), diffuse.without(UNSOUND)
     # Without a global, a diffuse sensor that has lost its shade is one.
-    light = np.where(np.isnan(ghi) & ~diffuse.behind_ring, diffuse.without(BAD), ghi)
+    light = np.where(np.isnan(ghi) & ~diffuse.behind_ring & ~diffuse.failing(BAD), dhi, ghi)
     lit = sun.mu > 0
     testable = lit & np.isfinite(dni + light)
-    # A ring does not depend on the tracker: if it sees all the light as diffuse, there is no beam to miss.
-    overcast = diffuse.behind_ring & (abs(dhi - ghi) < (1 - _UNSHADED_KD) * ghi)
-    sunny = (light > series.station.qc.sunny_kt * sun.extra) & ~overcast
-    sunny |= (ghi - dhi > _MISSING_BEAM * sun.extra) & (dhi > 0.1 * ghi) & (dhi < 0.6 * ghi)
-    evidence = sunny & (dni < _BLIND) & (sun.mu > _LOWEST_MU)
+    evidence = (dni < _BLIND) & (sun.mu > _LOWEST_MU)
+    rows = np.flatnonzero(evidence)
+    evidence[rows] = _sunny(series, rows, light[rows], dhi[rows])
 
     off = unshaded = np.zeros(len(dni), bool)
     if evidence.any():
@@ -43,3 +42,14 @@ def find_tracker_off(series: Series) -> None:
         spells.report(series, "tracker-off", "dhi", unshaded)
     direct.record(Test.TRACKER_FAULT, testable | off, ~off)
     diffuse.record(Test.TRACKER_FAULT, unshaded | (testable & ~diffuse.behind_ring & (dhi == dhi)), ~unshaded)
+
+
+def _sunny(series: Series, rows: Ints, light: Floats, dhi: Floats) -> Bools:
+    """Whether the pyranometers say that there is a beam."""
+    extra = series.sun.extra[rows]
+    # A ring does not depend on the tracker: if it sees all the light as diffuse, there is no beam to miss.
+    overcast = series.tracks["dhi"].behind_ring[rows] & (abs(dhi - light) < (1 - _UNSHADED_KD) * light)
+    bright = (light > series.station.qc.sunny_kt * extra) & ~overcast
+    shaded = (dhi > 0.1 * light) & (dhi < 0.6 * light)
+    sunny: Bools = bright | (shaded & (light - dhi > _MISSING_BEAM * extra))
+    return sunny
