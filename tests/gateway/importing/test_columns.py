@@ -12,7 +12,8 @@ from tests.gateway.importing.files import BOTUCATU, sky, write
 
 NAMES = {
     "ghi": "GHI|Global Horiz [W/m^2]|RADIAÇÃO GLOBAL|radiacao_solar|Rg|SlrW_Avg|SlrMJ_Tot|glo_avg|Solar Rad."
-    "|ShortwaveRadiationIn_Avg|Global Eppley|Irradiância (W/m²)|SW_IN|ghi_mV|Rs MJ/m2/dia",
+    "|ShortwaveRadiationIn_Avg|Global Eppley|Irradiância (W/m²)|SW_IN"
+    "|Solar, W/m² (S/N: 1)|ghi_mV|Rs MJ/m2/dia",
     "dni": "DNI|Direct Normal|Radiação direta|dir_avg (W/m2)|Beam|Pirheliômetro",
     "dhi": "DHI|Difusa|Diffuse Horizontal|dif_avg|Difusa anel",
     "sunshine": "Insolação (h)|Sunshine duration|Horas de brilho solar|INSOLACAO TOTAL, DIARIO(h)",
@@ -93,7 +94,7 @@ def test_two_columns_of_one_quantity(read, refusal):
 
 
 WORDS = "|NA|N/A|n/s|NaN|NAN|null|-|--|INF|-INF|#N/D|#DIV/0!|///"
-CODES = "-9999|-9999,9|-999|-99.9|-7999|7999|6999|-99999|9999"
+CODES = "-9999|-9999,9|-999|-99.9|-7999|7999|6999|-99999|9999|9.96921e36"
 
 
 @pytest.mark.parametrize("code", f"{WORDS}|{CODES}".split("|"))

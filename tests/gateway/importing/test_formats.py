@@ -1,5 +1,7 @@
 """Each format, on a few lines that we made up after its description."""
 
+import re
+
 import pytest
 
 from tests.gateway.importing.files import at
@@ -106,7 +108,8 @@ def through_a_spreadsheet(text):
 
 def test_toa5(read):
     resaved = through_a_spreadsheet(TOA5).replace("2024-03-14", "14/03/2024").replace(":00;", ";")
-    for text in (TOA5, resaved, TOA5 + TOA5.replace('"99"', '"98"').partition('"2024')[0]):
+    wrapped = re.sub("(?m)^.+$", lambda line: '"' + line[0].replace('"', '""') + '"', TOA5, count=4)
+    for text in (TOA5, resaved, wrapped, TOA5 + TOA5.replace('"99"', '"98"').partition('"2024')[0]):
         got = read(text)
         assert got.result.format == "toa5"
         assert got.end == [at("2024-03-14 15:00"), at("2024-03-14 15:05")]
@@ -229,6 +232,7 @@ def test_surfrad(read):
     assert (got.result.format, got.result.place) == ("surfrad", (36.5, -116.25))
     assert (got.end, got.duration) == ([at("2008-02-29 19:00"), at("2008-02-29 19:03")], [180, 180])
     assert list(got.content[2].values()) == [[700, None], [900, 900], [80, 80], [16.5, 16.5], [29, 29]]
+    assert read(re.sub(" +", ";", SURFRAD)).content == got.content
     assert read(SURFRAD + SURFRAD.replace("2008  60  2 29", "2008  61  3  1")).end[2] == at(
         "2008-03-01 19:00"
     )

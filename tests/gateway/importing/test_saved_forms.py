@@ -85,6 +85,11 @@ FORMS = {
     "blank and comma rows": CLEAN.replace("limpo\n", "limpo\n\n,,,,\n  \n") + ",,,,\n",
     "comments and totals": CLEAN.replace("limpo\n", "limpo\n# limpeza, 12:11, 3\n") + "Média,,1036.2,16.5,\n",
     "row of units": "Data,Hora,Global,Temperatura,Obs\n,,W/m2,°C,\n" + "".join(ROWS),
+    "merged cells": "Data,Hora,Global,,Temperatura\n,,Máx,Média,Média\n"
+    + "".join(
+        ",".join([*cells[:2], "1400", *cells[2:4]]) + "\n" for cells in (row.split(",") for row in ROWS)
+    ),
+    "a fragment after a power cut": CLEAN.replace("limpo\n", "limpo\n14/03/2024,12:1\n"),
     "two files joined": HEADING + "".join(ROWS[:2]) + "\ufeff" + HEADING + "".join(ROWS[2:]),
     "newest first": HEADING + "".join(reversed(ROWS)),
     "line break in a note": CLEAN.replace("céu", '"céu\nazul"'),

@@ -14,6 +14,9 @@ from heliolog._base.errors import InputError
 from heliolog._base.measurements import Column, Measurements, Unit
 from heliolog._services.folder import Folder
 from heliolog._store import imports
+from heliosim.processes import Gateway
+from heliosim.talker import Talker
+from tests.gateway.daemon.parts import make_folder, packed
 from tests.gateway.importing.files import at, bring, exported, results, row, sensor, sky, station, write
 from tests.support import heliolog
 
@@ -143,6 +146,21 @@ def test_the_write_lock_is_free_between_chunks_and_nothing_shows_early(here, fil
     monkeypatch.setattr(imports, "_pack", meanwhile)
     bring(here, file)
     assert seen == [[]] * 36
+
+
+def test_the_daemon_acknowledges_while_an_import_is_staged(tmp_path, file, monkeypatch):
+    key, pack, answers = make_folder(tmp_path), imports._pack, []
+    with Gateway(tmp_path) as gateway, Talker(gateway.broker_port, "roof", key) as node:
+
+        def meanwhile(*arguments):
+            answers.append(node.ask(packed([len(answers)])).stored)
+            return pack(*arguments)
+
+        monkeypatch.setattr(imports, "CHUNK_ROWS", 48)
+        monkeypatch.setattr(imports, "_pack", meanwhile)
+        bring(tmp_path, file)
+    assert answers == [True] * 12
+    assert len(results(tmp_path, "native")["time"]) == 12 + 576
 
 
 def test_imports_started_together_store_a_file_once(here, file):

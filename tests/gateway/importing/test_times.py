@@ -52,6 +52,7 @@ def table(heading, *stamps):
         ("Year;DOY;MST", "2024;74;900", "2024;74;1000"),
         ("ano;dia juliano;hhmm", "2024;74;1300", "2024.0;74.0;1400.0"),
         ("year;day;min", "2024;74;780", "2024;74;840"),
+        ("quando;relógio", "14/03/2024;13:00", "14/03/2024;14:00"),
         ("start", "2024-03-14 12:00", "2024-03-14 13:00"),
         ("start;end", "2024-03-14 12:00;2024-03-14 13:00", "2024-03-14 13:00;2024-03-14 14:00"),
     ],
@@ -73,6 +74,13 @@ def test_dates_agree_with_strftime(moments, spelling):
     assert seconds.tolist() == [at(moment.isoformat(timespec="seconds")) for moment in moments]
 
 
+@pytest.mark.parametrize("clocks", [("0005", "0010"), ("0,0833", "0,1667"), ("0,003472", "0,006944")])
+def test_small_bare_times(read, clocks):
+    later = f"14/03/2024;{'1,1667' if clocks[0] == '0,0833' else clocks[1]}"
+    got = read(table("data;hora", *(f"14/03/2024;{each}" for each in clocks), later))
+    assert got.end[:2] == [at("2024-03-14 03:05"), at("2024-03-14 03:10")]
+
+
 def test_midnight_as_24_00_or_as_a_date_alone(read):
     for midnight in ("29/02/2024 24:00", "01/03/2024", "01/03/2024 00:00"):
         assert read(table("time", "29/02/2024 23:00", midnight)).end[1] == at("2024-03-01 03:00")
@@ -85,6 +93,8 @@ def test_day_or_month_first_is_asked_and_never_guessed(read, refusal):
     assert read(text, date_order="mdy").end[0] == at("2024-01-02 15:00")
     assert read(text + "13/02/2024 12:00;1\n").end[0] == at("2024-02-01 15:00")
     assert "line 4" in refusal(text + "13/02/2024 12:00;1\n", date_order="mdy")
+    assert read(text.replace("time", "Date (MM/DD/YYYY)")).end[0] == at("2024-01-02 15:00")
+    assert "swapped day and month" in refusal("date,ghi\n2024-11-03,20\n2024-12-03,20\n13/03/2024,20\n")
     assert "two ways" in refusal(text + "13/02/2024 12:00;1\n02/14/2024 12:00;1\n")
     assert "--date-order ymd" in refusal(table("time", "24-03-14 12:00", "24-03-14 13:00"))
 
@@ -107,6 +117,7 @@ def test_an_unknown_zone(zone):
 def test_unclear_times_are_refused(refusal):
     assert "--timezone" in refusal(table("time", "2024-03-14 16:00Z", "2024-03-14 14:00"))
     assert "--column date=sent" in refusal(table("sent;got", *["2024-03-14 13:00;2024-03-14 13:07"] * 2))
+    assert "not a date" in refusal(table("time", "0001-01-01 00:00", "0001-01-01 00:05"))
     assert "--interval" in refusal(table("time", "2024-03-14 13:00"))
     assert "--column time=" in refusal(table("date;h", "2024-03-14;12", "2024-03-14;13", "2024-03-14;14"))
     assert "--column minute=2" in refusal(table("date;time", "2024-03-14;755", "2024-03-14;760"))

@@ -1,5 +1,6 @@
 """Reads what the file's clock showed, from one column or from several."""
 
+import re
 from dataclasses import dataclass
 from datetime import tzinfo
 from typing import Any
@@ -44,6 +45,7 @@ class Clock:
         self._bare = Growing(float)
         self._refuted: dict[str, str] = {}
         self._doubt = ""
+        self._padded = False  # bare times such as 0015
         self._year, self._last_day = options.year or 0, 0
 
     @property
@@ -68,7 +70,9 @@ class Clock:
         clock: NDArray[Any] = read.clock
         bare, offset, readable = np.zeros(0), read.offset, read.dated
         if "time" in self.columns:
-            apart, bare = stamps.read_clocks(rows.column(self.columns["time"]))
+            cells = rows.column(self.columns["time"])
+            self._padded |= any(re.fullmatch(r"0\d{3}", cell) for cell in cells[:50])
+            apart, bare = stamps.read_clocks(cells)
             clock, offset = apart.clock, np.where(apart.offset == NONE, offset, apart.offset)
             readable &= (clock != NONE) | np.isfinite(bare)
         if "minute" in self.columns:
@@ -91,6 +95,7 @@ class Clock:
             clock[rows] = self._from_bare(bare[rows], lines[rows])
         days = {order: each.take() for order, each in self._days.items()}
         order = self._order({order: each for order, each in days.items() if order not in self._refuted})
+        self._check_swapped(days, days[order], lines)
         local = days[order].astype(np.int64)
         local *= DAY
         local += np.maximum(clock, 0) + (second if len(second) else 0)
@@ -142,11 +147,12 @@ class Clock:
         if (whole != values).any():
             scale = DAY if values.max() <= 1 else 3600  # a spreadsheet's share of a day, or decimal hours
             seconds = np.round(values * scale / 60).astype(np.int64) * 60
-            hundredths = np.round((values - whole) * 100)
-            if scale == 3600 and hundredths.max() < 60 and set(hundredths.tolist()) - {0, 50}:
+            hundredths = np.round((values - whole) * 100, 6)
+            shares = set(hundredths.tolist())
+            if scale == 3600 and shares <= set(range(60)) and shares - {0, 50}:
                 raise InputError(f"{field.name} may hold decimal hours or hours.minutes; write it as 12:30")
             seconds[seconds > DAY] = NONE
-        elif values.max() <= 24 and not names.is_hhmm(field.name):
+        elif values.max() <= 24 and not (self._padded or names.is_hhmm(field.name)):
             seconds = whole * 3600
         else:
             whole = whole if np.median(whole) > 2400 else whole * 100
@@ -172,6 +178,24 @@ class Clock:
             doubtful = ((days != days.max(axis=0)) & (days != NONE)).any(axis=0)
             self._doubt = cite(doubtful) if doubtful.any() else ""
 
+    def _hinted_order(self) -> str:
+        """As in the heading `Date (MM/DD/YYYY)`, or as is usual in the format."""
+        field = self._layout.fields[self.columns["date"]]
+        pattern = re.search("ddmm[ya]|mmdd[ya]", names.key(field.name + field.unit))
+        return {"d": "dmy", "m": "mdy"}[pattern[0][0]] if pattern else self._layout.date_order or ""
+
+    def _check_swapped(self, days: dict[str, NDArray[Any]], chosen: NDArray[Any], lines: Ints) -> None:
+        """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest as text."""
+        real = days["ymd"] == chosen
+        if self._doubt or real.all() or not real.any() or (np.diff(chosen) >= 0).all():
+            return
+        dates = chosen[real].astype("datetime64[D]")
+        if (dates - dates.astype("datetime64[M]")).astype(int).max() < 12:
+            raise InputError(
+                f"a spreadsheet seems to have swapped day and month up to the 12th, as in line "
+                f"{lines[real.argmax()]}, and left later days as text; import the original file instead"
+            )
+
     def _order(self, days: dict[str, NDArray[Any]]) -> str:
         """`days` are by each order that no date refutes."""
         if stated := self._options.date_order:
@@ -188,8 +212,8 @@ class Clock:
             )
         if all(np.array_equal(days[possible[0]], each) for each in days.values()):
             return possible[0]
-        if self._layout.date_order in possible:
-            return self._layout.date_order or ""
+        if (hinted := self._hinted_order()) in possible:
+            return hinted
         choices = " or ".join(
             f"--date-order {order} ({day_date(int(each.min()))} to {day_date(int(each.max()))})"
             for order, each in days.items()

@@ -30,7 +30,9 @@ class _Tally:
     first: str = ""
 
     def add(self, rows: Rows, place: int, count: int = 1) -> None:
-        self.first = self.first or f"line {rows.lines[place]}: {' '.join(rows.row(place))[:50]!r}"
+        self.first = (
+            self.first or f"line {rows.lines[place]}: {' '.join(filter(None, rows.row(place)))[:50]!r}"
+        )
         self.count += count
 
 
@@ -52,6 +54,7 @@ class Collector:
         columns = [NumberColumn(layout.fields[pick.index].name, missing) for pick in wanted]
         total = 0
         for rows in whole_rows(layout, self.picks) if self.separator else layout.rows:
+            rows = self._without_stumps(rows)
             readable = self.clock.add(rows) if self.clock else self._untimed(rows)
             for place in np.flatnonzero(~readable).tolist():
                 self._leave_out(rows, place)
@@ -69,6 +72,17 @@ class Collector:
         values = [column.finish(options.decimal, marks, self.separator) for column in columns]
         return values[: len(self.picks)], None if layout.duration is None else values[-1]
 
+    def _without_stumps(self, rows: Rows) -> Rows:
+        """A line that stops in its stamp has no values, and may show 12:1 for 12:15."""
+        if not (self.clock and self.separator):
+            return rows
+        stumps = rows.widths <= min(
+            max(self.clock.columns.values()) + 1, min(pick.index for pick in self.picks)
+        )
+        for place in np.flatnonzero(stumps).tolist():
+            self._leave_out(rows, place)
+        return rows.select(~stumps)
+
     def _untimed(self, rows: Rows) -> Bools:
         cells = (rows.row(place) for place in range(len(rows)))
         return np.fromiter(
@@ -84,7 +98,7 @@ class Collector:
             raise InputError(f"line {line} starts a table with other columns or units; split the file there")
         valued = any(is_number(row[pick.index]) for pick in self.picks if row[pick.index :])
         remark = row[0].startswith("#") or row[0].upper() == "TOA5"
-        remark |= any(_SUMMARY_ROW.match(fold(cell)) for cell in row)
+        remark |= any(_SUMMARY_ROW.match(fold(cell)) for cell in row[:50] if cell)
         if valued and self.clock and not remark and not (rows.unfinished and place == len(rows) - 1):
             time = self.clock.text(rows, place)
             problem = f"{time!r} is not a date and time" if time else "it has values but no time"
@@ -116,7 +130,7 @@ class Collector:
 
     def _report(self) -> None:
         for tally, kind in (
-            (self._skipped, "of notes or totals left out"),
+            (self._skipped, "of notes, totals or fragments left out"),
             (self._short, "shorter than the heading, read as far as they go"),
         ):
             if tally.count:

@@ -35,7 +35,8 @@ def read_text(stream: IO[bytes]) -> Sheet:
     head = [line for line in lines[: 4 * HEAD_ROWS] if line.strip()][:HEAD_ROWS]
     blocks = chain([(lines, finished)], blocks)
     # A spreadsheet that expects another separator takes each line for one cell, and saves it in quotes.
-    if sum(map(_is_wrapped, head[-20:])) * 2 > len(head[-20:]):
+    wrapped = sum(map(_is_wrapped, head[-20:])) * 2 > len(head[-20:])
+    if wrapped or any('""' in line and _is_wrapped(line) for line in head[:20]):
         head = list(map(_unwrapped, head))
         blocks = ((list(map(_unwrapped, lines)), finished) for lines, finished in blocks)
     scores = {each: sum(_has_figures(_cells(line, each)) for line in head) for each in _SEPARATORS}

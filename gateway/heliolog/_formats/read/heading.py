@@ -13,7 +13,9 @@ from heliolog._formats.read.sheet import NotMeasurements, Sheet
 from heliolog._formats.read.stamps import read_dates
 from heliolog._formats.read.units import is_unit
 
-_STATISTICS = {"avg", "smp", "max", "min", "tot", "std", "wvc", "tmx", "tmn"}
+_STATISTICS = re.compile(
+    "avg|mean|medi[ao]|med|smp|inst?|tot(al)?|(max|min)(im[ao]|imum)?|std|desvio|wvc|tmx|tmn"
+)
 _MOST_COLUMNS = 2000
 _DEGREES = r"(?:itude)?(?:\s*\([^)]*\))?[\s:=]+([-+]?\d{1,3}[.,]\d+)°?(?: ?([nsewo])\b(?!\s?[:=]))?"
 _LATITUDE, _LONGITUDE = (re.compile(rf"\b{name}{_DEGREES}") for name in ("lat", "long?"))
@@ -35,7 +37,9 @@ def headed(sheet: Sheet, options: Options, row: int | None = None) -> Layout:
     units = next((cells for cells in below if cells is not statistics and any(map(is_unit, cells))), [])
     fields = [
         Field(" ".join(name.split()), unit, statistic)
-        for name, unit, statistic in zip_longest(_completed(head, row), units, statistics, fillvalue="")
+        for name, unit, statistic in zip_longest(
+            _completed(head, row, statistics), units, statistics, fillvalue=""
+        )
     ]
     if len(fields) > _MOST_COLUMNS:
         raise NotMeasurements(f"it is over the limit of {_MOST_COLUMNS:,} columns; keep those that you need")
@@ -82,17 +86,20 @@ def _holds_values(cells: list[str]) -> bool:
 
 
 def _are_statistics(cells: list[str]) -> bool:
-    filled = [cell.lower() for cell in cells if cell]
-    return not is_unit("".join(set(filled))) and sum(cell in _STATISTICS for cell in filled) * 2 > len(filled)
+    filled = [names.key(cell) for cell in cells if cell]
+    return set(filled) != {"min"} and sum(bool(_STATISTICS.fullmatch(cell)) for cell in filled) * 2 > len(
+        filled
+    )
 
 
-def _completed(head: Sequence[list[str]], row: int) -> list[str]:
-    """A heading of two rows often has the time's name only in the upper one."""
-    above = head[row - 1] if row else []
-    return [
-        name or (upper if names.time_role(upper) else "")
-        for name, upper in zip_longest(head[row], above[: len(head[row])], fillvalue="")
-    ]
+def _completed(head: Sequence[list[str]], row: int, statistics: list[str]) -> list[str]:
+    """Undoes merged cells: the time's name in the row above, and one name over several statistics."""
+    above = head[row - 1][: len(head[row])] if row else []
+    completed: list[str] = []
+    for name, upper, statistic in zip_longest(head[row], above, statistics, fillvalue=""):
+        inherited = completed[-1] if statistic and completed else upper if names.time_role(upper) else ""
+        completed.append(name or inherited)
+    return completed
 
 
 def _place(rows: Sequence[list[str]]) -> tuple[float, float] | None:

@@ -73,7 +73,8 @@ def key(name: str) -> str:
 
 def split_unit(name: str) -> tuple[str, str]:
     """A heading's words, folded, and the unit that it gives in brackets or at its end."""
-    text = _STATISTIC.sub("", fold(name[:_LONGEST].replace("uV", "µV")))
+    text = re.sub(r"\([^()]*:[^()]*\)", "", fold(name[:_LONGEST].replace("uV", "µV")))  # (S/N: 123)
+    text = _STATISTIC.sub("", text.strip())
     for bracket in reversed(list(_BRACKETS.finditer(text))):
         if bracket[1].strip() != "1" and (is_unit(bracket[1]) or re.search(r"[a-z]/[a-z]", bracket[1])):
             return _STATISTIC.sub("", text.replace(bracket[0], " ").strip()), bracket[1].strip()

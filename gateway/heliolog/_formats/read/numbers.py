@@ -28,6 +28,7 @@ _PROOF = {
 }
 
 _NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 9999999, 6999, 7999, 8888, 32767)
+_FILL = 1e15  # beyond it lie infinity and the fill values of binary formats
 _SMALL_NINES = (99, 99.9, 99.99)
 _CEILINGS = {"sunshine": 1.5, "relative_humidity": 110, "sunshine_ratio": 1.5, "clearness": 1.5}
 
@@ -110,7 +111,7 @@ class NumberColumn:
                 )
             if mark not in marks:
                 values[rows] = np.round(values[rows] * 1000)
-        values[np.isinf(values) | np.isin(values, self._codes)] = nan
+        values[(np.abs(values) > _FILL) | np.isin(values, self._codes)] = nan
         return values
 
     def _weigh(self, mark: str, text: str, cells: list[str], lines: Ints) -> None:

@@ -51,7 +51,7 @@ class Options:
         columns = _pairs("--column", (re.sub("^hour=", "time=", each) for each in column or ()))
         if "" in columns:
             raise InputError(f"--column {columns['']} does not say what the column is; write it as ghi=NAME")
-        if year is not None and not 1900 <= year < 2200:
+        if year is not None and not 1900 < year < 2199:
             raise InputError(f"--year {year} is out of range; give all four digits")
         mark = _one_of(
             "--decimal", {".": "point", ",": "comma"}.get(decimal or "", decimal), ("point", "comma")

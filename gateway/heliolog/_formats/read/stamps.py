@@ -116,7 +116,7 @@ def read_clocks(cells: list[str]) -> tuple[Stamps, Floats]:
 def day_numbers(year: Any, month: Any, day: Any) -> Ints:
     """NONE where there is no such date. Two-digit years run from 1961 to 2060."""
     year = np.where(year < 100, year + np.where(year > 60, 1900, 2000), year)
-    valid = (year >= 1900) & (year < 2200) & (month >= 1) & (month <= 12)
+    valid = (year > 1900) & (year < 2199) & (month >= 1) & (month <= 12)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0)
     first, following = (
         (months + i).astype("datetime64[M]").astype("datetime64[D]").astype(int) for i in (0, 1)
@@ -177,9 +177,10 @@ class _Fields:
             return day_numbers(self._number("year"), month, self._number("day", 1))
         a, b, c = map(self._number, "abc")
         if len(self._texts["a"]) == 4:
-            return day_numbers(a, b, c)
+            return day_numbers(np.maximum(a, 100), b, c)
         if len(self._texts["c"]) not in (2, 4):
             return np.full(len(a), NONE)
+        c = np.maximum(c, 100) if len(self._texts["c"]) == 4 else c  # 0001 is not 2001
         # 24-03-14 may start with its year; nobody writes that with slashes.
         year_first = len(self._texts["c"]) == 2 and self._texts["mark"] != "/"
         return np.stack([day_numbers(c, b, a), day_numbers(c, a, b), day_numbers(a, b * year_first, c)])

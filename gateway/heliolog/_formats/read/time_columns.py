@@ -1,15 +1,18 @@
 """Finds the columns that hold a row's time."""
 
+import re
 import shlex
 from collections.abc import Collection
+from itertools import islice
 
 from heliolog._base.errors import InputError
 from heliolog._base.times import DAY
 from heliolog._formats.read import names
 from heliolog._formats.read.layout import Layout
+from heliolog._formats.read.numbers import is_number
 from heliolog._formats.read.options import Options
 from heliolog._formats.read.picks import column_index
-from heliolog._formats.read.stamps import NONE, Stamps, read_dates
+from heliolog._formats.read.stamps import NONE, Stamps, read_clocks, read_dates
 from heliolog._formats.read.zones import zone_in
 
 _OF_THE_DAY = ("time", "minute", "second")
@@ -55,11 +58,20 @@ def _beside_date(layout: Layout, columns: dict[str, int], said: dict[str, int]) 
     apart = {role: columns[role] for role in _OF_THE_DAY if columns.get(role, date) != date}
     if "time" in apart and _sampled(layout, apart["time"], bare=False).dated.any():
         del apart["time"]  # a second stamp, not a time of day
+    if "time" not in apart and (clock := _unnamed_clock(layout, date)) is not None:
+        apart = {"time": clock}
     # Beside a date alone, `min` is more often a minimum than the minute of the day.
     wanted = said.keys() & {"time", "minute"} or (
         "time" in apart and not (_sampled(layout, date).clock > 0).any()
     )
     return {"date": date} | (apart if wanted else {})
+
+
+def _unnamed_clock(layout: Layout, date: int) -> int | None:
+    """Where dates repeat, the column after them that reads like 12:05, whatever it is called."""
+    dates, following = _cells(layout, date), _cells(layout, date + 1)
+    timed = (read_clocks(following)[0].clock != NONE).sum() * 2 > len(following)
+    return date + 1 if timed and len(set(dates)) < len(dates) else None
 
 
 def _date_column(layout: Layout, roles: dict[int, str | None]) -> int | None:
@@ -79,8 +91,16 @@ def _date_column(layout: Layout, roles: dict[int, str | None]) -> int | None:
     if best or {"doy", "month"} & set(roles.values()):
         return best[0] if best else None
     # No cell of it is a date, which the reader of the rows will say with an example.
-    return next((index for index, role in roles.items() if role == "date"), None)
+    named = [index for index, role in roles.items() if role == "date"]
+    named += [i for i, role in roles.items() if role == "time" and not all(map(is_number, _cells(layout, i)))]
+    return named[0] if named else None
 
 
 def _sampled(layout: Layout, index: int, bare: bool = True) -> Stamps:
-    return read_dates([row[index] for row in layout.sample[:60] if row[index:] and row[index]], bare)
+    return read_dates(_cells(layout, index), bare)
+
+
+def _cells(layout: Layout, index: int) -> list[str]:
+    """A column's first cells with a digit in them."""
+    cells = (row[index] for row in layout.sample if row[index:])
+    return list(islice(filter(re.compile(r"\d").search, cells), 60))

@@ -37,13 +37,16 @@ def layout(sheet: Sheet, options: Options) -> Layout:
         # Every station is west of Greenwich, but some headers leave out the sign.
         place = number(match[1]) or 0, -abs(number(match[2]) or 0)
     rows, sample = sheet.rows(start), sheet.head[start:]
+    # A spreadsheet makes an empty column of the space that starts each line.
+    fields = _FIELDS if sample[0][0] else (Field(""), *_FIELDS)
     return Layout(
-        _FIELDS, rows, sample, zone=UTC, label="end", place=place, ring_corrected=True, refine=_unless_bad
+        fields, rows, sample, zone=UTC, label="end", place=place, ring_corrected=True, refine=_unless_bad
     )
 
 
 def _start(sheet: Sheet) -> int | None:
     for place, cells in enumerate(sheet.head[:12]):
+        cells = cells[cells[:1] == [""] :]
         if len(cells) == len(_FIELDS) and re.fullmatch(r"(19|20)\d\d", cells[0]):
             return place if set(cells[len(_TIME) + 1 :: 2]) <= {"0", "1", "2"} else None
     return None
