@@ -142,7 +142,7 @@ class MqttLink(Link):
         if secure:
             if self._best_time():
                 self._board.set_system_time(self._best_time())
-            stream.secure(binascii.a2b_base64(broker["ca"]), broker.get("server_name", broker["host"]))
+            stream.secure(binascii.a2b_base64(broker["ca"]), broker.get("server_name") or broker["host"])
         self._parser = mqtt.Parser(_LONGEST_PACKET)
         return stream
 

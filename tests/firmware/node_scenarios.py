@@ -18,9 +18,10 @@ def assert_whole_and_contiguous(records):
 
 def scenario_records_align_to_utc_across_the_ticks_wrap():
     desk = Desk(MIDNIGHT + 100, rtc=True)
-    ticks = desk.board.ticks_ms()
+    ticks, began = desk.board.ticks_ms(), desk.time.ms - desk.node.clock.now()
     desk.run(1000)
     assert desk.board.ticks_ms() < ticks
+    same(desk.node.clock.now(), desk.time.ms - began)
     first = desk.records()[0]
     same((first.end, first.duration, count(first)), (MIDNIGHT + 300, 200, 200))
     assert_whole_and_contiguous(desk.records())
