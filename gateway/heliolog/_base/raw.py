@@ -39,7 +39,8 @@ class Reading:
 
     def select(self, rows: NDArray[Any] | slice) -> "Reading":
         arrays = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return replace(self, **{name: value[rows] for name, value in arrays if isinstance(value, np.ndarray)})
+        cut: dict[str, Any] = {name: value[rows] for name, value in arrays if isinstance(value, np.ndarray)}
+        return replace(self, **cut)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from anyio.to_thread import current_default_thread_limiter
 
 from heliolog._base.errors import InputError
 from heliolog._web.app import create_app
+from heliolog._web.memory import Trimming
 from heliolog._web.site import Site
 
 _THREADS = 2
@@ -25,7 +26,7 @@ def serving(site: Site) -> Iterator[str]:
     """Listens as `[web]` says, and yields the page's address for a browser on this computer."""
     web = site.config().web
     config = uvicorn.Config(
-        create_app(site),
+        Trimming(create_app(site)),
         http="h11",
         ws="none",
         lifespan="off",

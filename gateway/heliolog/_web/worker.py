@@ -1,4 +1,4 @@
-"""Heavy requests run in a short-lived process at the lowest priority, one at a time.
+"""Heavy requests run in a short-lived process at a lower priority, one at a time.
 
 There they hold neither the daemon's interpreter nor, afterwards, its memory.
 """
@@ -15,6 +15,7 @@ from heliolog._base.errors import InputError, StoreError
 from heliolog._web.refusal import Refusal
 
 _QUEUE = 4
+_NICENESS = 5  # behind the daemon, and not starved by whatever else the computer does
 _PATIENCE = 900  # seconds
 
 _Result = TypeVar("_Result")
@@ -49,9 +50,6 @@ async def _ask(question: bytes) -> bytes:
         sys.executable, "-P", "-m", __name__, stdin=pipe, stdout=pipe
     )
     try:
-        if hasattr(os, "setpriority"):
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, child.pid, 19)
         answer, _ = await asyncio.wait_for(child.communicate(question), _PATIENCE)
     except TimeoutError:
         raise Refusal(503, "busy", f"this took over {_PATIENCE} s; ask for fewer days") from None
@@ -65,6 +63,8 @@ async def _ask(question: bytes) -> bytes:
 
 
 def _answer() -> None:
+    with suppress(OSError):
+        os.nice(_NICENESS)
     function, arguments = pickle.load(sys.stdin.buffer)
     try:
         result = function(*arguments)

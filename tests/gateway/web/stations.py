@@ -2,10 +2,14 @@
 
 import time
 from contextlib import contextmanager
+from datetime import datetime
+
+import httpx
 
 from heliocore import record
 from heliocore.record import INTERVAL, Record, pack_channels
 from heliocore.wire import Health
+from heliolog._base.times import DAY, unix_time
 from heliolog._config.keys import ensure_key
 from heliolog._config.load import load
 from heliolog._services.folder import Folder
@@ -18,30 +22,24 @@ from heliosim.faults import faulty_history
 from heliosim.rig import SPEC
 from heliosim.station import gateway_toml, station_toml
 
-DAY = 86400
-OFFSET = -3 * 3600
 PASSWORD = "pireliômetro 7"
 MARKUP = '<img src=x onerror="alert(1)"> <b>&amp;</b>'
+STATION = "api/v1/stations/botucatu"
 
 _UNITS = {8: record.MILLI_CELSIUS, 9: record.MILLI_PERCENT}
 
 
-def midnight(days_ago):
-    return (int(time.time()) + OFFSET) // DAY * DAY - OFFSET - days_ago * DAY
+def at(text):
+    """The Unix time of a date or time at Botucatu."""
+    return unix_time(datetime.fromisoformat(text), -3 * 3600)
 
 
-def local_date(unix):
-    return time.strftime("%Y-%m-%d", time.gmtime(unix + OFFSET))
-
-
-def configure(path, name="Botucatu", web=None, more=""):
+def configure(path, name="Botucatu", web=None, more="", spec=SPEC):
+    settings = gateway_toml({"port": 0}, {"port": 0, **(web or {})})
     path.mkdir(exist_ok=True)
-    text = (
-        station_toml("botucatu", "roof", SPEC, name)
-        + more
-        + gateway_toml({"port": 0}, {"port": 0, **(web or {})})
+    (path / "heliolog.toml").write_text(
+        station_toml("botucatu", "roof", spec, name) + more + settings, "utf-8"
     )
-    (path / "heliolog.toml").write_text(text)
     ensure_key(path, "roof")
     return path
 
@@ -62,9 +60,21 @@ def store(path, start, end, faults=(), node="roof", spec=SPEC):
 
 @contextmanager
 def served(path):
-    """The real server on a free port of loopback, without the rest of the daemon."""
+    """A client of the real server on a free port, without the rest of the daemon. `.site` is its Site."""
     config = load(path)
     site = Site(path, lambda: config, DaemonState(connected=True, clock="always"))
-    with serving(site) as url:
-        site.daemon.page = url
-        yield site
+    with serving(site) as url, httpx.Client(base_url=url, trust_env=False, timeout=240) as client:
+        client.site = site
+        yield client
+
+
+def fetch(client, path, **query):
+    answer = client.get(
+        f"{STATION}/{path}", params={name.rstrip("_"): value for name, value in query.items()}
+    )
+    assert answer.status_code == 200, answer.text
+    return answer.json()
+
+
+def refused(answer):
+    return answer.status_code, answer.json()["error"]

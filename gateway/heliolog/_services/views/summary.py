@@ -10,6 +10,7 @@ from heliolog._base.arrays import Floats, Table, length, ratio
 from heliolog._base.errors import InputError
 from heliolog._base.raw import COMPONENTS
 from heliolog._base.times import HOUR, day_date, day_number, days_between
+from heliolog._pipeline import geometry
 from heliolog._pipeline.months import whole_months
 from heliolog._services.history import History
 from heliolog._services.views.extent import extent
@@ -42,10 +43,14 @@ def summary(history: History, year: int, month: int | None) -> Summary:
         raise InputError(f"{history.name} has no data in {f'{first:%Y-%m}' if month else year}; {cure}")
     dates = np.arange(days.start, days.stop).astype("datetime64[D]")
     daily = _spread(present, dates)
+    sun = geometry.over_days(history.station, np.arange(days.start, days.stop))
+    daily["extra"] = np.where(np.isnan(daily["extra"]), sun.extra, daily["extra"])
+    daily["day_length"] = sun.length
     monthly = _spread(history.read("month", days), np.unique(dates.astype("datetime64[M]")))
     classes = np.bincount(sky_class(daily["kt"][np.isfinite(daily["kt"])]), minlength=len(SKY_CLASSES))
     skies = dict(zip(SKY_CLASSES, classes.tolist(), strict=True))
-    return Summary(days, daily, monthly, _means(history, daily), _cycle(history, days), skies)
+    means = _means(history, daily) | {"extra": Mean(float(sun.extra.mean()), len(days))}
+    return Summary(days, daily, monthly, means, _cycle(history, days), skies)
 
 
 def _spread(table: Table, labels: np.ndarray) -> Table:

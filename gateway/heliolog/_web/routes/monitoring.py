@@ -35,6 +35,7 @@ class Healthy(Shape):
     status: Literal["ok"] = "ok"
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def healthz(site: TheSite) -> Healthy:
     """200 while records can arrive and be stored, else 503. Never needs the password."""

@@ -45,10 +45,11 @@ export function send(method, path, body) {
   });
 }
 
-/** Shows a refusal in `node`. Anything else is a fault of the page, and goes on to the console. */
+/** Shows a refusal in `node`. Anything else is a fault of the page, and also goes to the console. */
 export function showRefusal(node, error) {
-  if (!(error instanceof Refusal)) throw error;
-  fill(node, el("p.error", { role: "alert" }, error.message));
+  const refused = error instanceof Refusal;
+  if (!refused) reportError(error);
+  fill(node, el("p.error", { role: "alert" }, refused ? error.message : t("error.page")));
 }
 
 /**

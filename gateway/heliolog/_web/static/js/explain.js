@@ -5,26 +5,27 @@ import { key } from "./charts.js";
 import { button, dialog, el, facts, figure, fill, iconButton, soft, table } from "./dom.js";
 import { amount, has, MISSING, number, t } from "./language.js";
 import { sensorName } from "./station.js";
-import { HOUR, range, utcText, wallOf } from "./time.js";
+import { range, utcText, wallOf } from "./time.js";
 
 const MARKS = { passed: "✓", failed: "✗", "not applicable": MISSING };
 
-/** For a point of a chart: a record, or an hour, which opens on the record in its middle. */
-export function explainPoint(station, { time, duration, when, text }) {
-  if (duration < HOUR) explain(station, time);
-  else explain(station, time - duration / 2, text && `${when} · ${text}. ${t("explain.part")}`);
+/** For a point of a chart. One that sums several records opens on the record in its middle. */
+export function explainPoint(station, point) {
+  explain(station, Math.ceil(point.time - point.duration / 2), point);
 }
 
-export function explain(station, time, lead) {
+export function explain(station, time, point) {
   const [title, body] = [el("h2", t("explain.title")), el(".stack")];
   let record = { start: time, end: time };
   const ask = (moment) => get(`stations/${station.id}/explain`, { time: utcText(moment) });
-  const load = loader(body, ask, (answer) => {
+  const load = loader(body, ask, (answer, moment) => {
+    const isPart = moment === time && point?.text && answer.duration < point.duration;
     const [end, wall] = [Date.parse(answer.time) / 1000, wallOf(station, answer.time)];
     record = { start: end - answer.duration, end };
     fill(title, range(wall - answer.duration, wall));
     fill(
       body,
+      isPart && el("p.notice", `${point.when} · ${point.text}. ${t("explain.part")}`),
       soft(sun(answer)),
       el(
         ".trails",
@@ -40,7 +41,7 @@ export function explain(station, time, lead) {
   );
   const close = button(t("close"), () => box.close(), { autofocus: true });
   const head = el(".row.apart", title, el(".row", steps, close));
-  const box = dialog("dialog", t("explain.title"), el(".stack", head, lead && el("p.notice", lead), body));
+  const box = dialog("dialog", t("explain.title"), el(".stack", head, body));
   load(time);
 }
 

@@ -38,7 +38,7 @@ export function lineTraces(station, series, width = 1.6) {
         .filter(([, line]) => line.time.length)
         .map(([name]) => [t(`quantity.${name}`), ...lookOf(name)]),
       ...kinds.map((kind) => [t(`source.${kind}`), ...looks[kind]]),
-      rejected.length > 0 && [t("source.rejected"), "suspect", "▮"],
+      ...(rejected.length ? [[t("source.rejected"), "suspect", "▮"]] : []),
     ],
   };
 }

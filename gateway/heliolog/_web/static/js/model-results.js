@@ -21,6 +21,7 @@ const subject = ({ period, target }) => `${t(`target.${target}`)} · ${t(`period
 
 // A fit's notes come in English. These are the ones that have a translation.
 const NOTES = {
+  misread: /^Warning: (\d+) % of the rows are impossible/,
   "approximate-sunshine": /^Sunshine is approximate in (\d+) /,
   "outside-logistic": /^(\d+) training hours outside /,
   "coarse-data": /^The data is coarser than (5) minutes/,

@@ -33,11 +33,14 @@ export async function show(page, station, values) {
   const dates = dateFields("", "", (from, to) =>
     change({ start: parseWall(from), end: parseWall(to) + DAY }),
   );
-  const ask = () => get(`stations/${station.id}/series`, { ...query(state), column: GROUPS[state.group] });
-  const load = loader(body, ask, (series) => {
-    state.served = series.period;
-    return drawSeries(station, state, series, { plot, heading, body, switches, footnote, change });
-  });
+  const load = loader(
+    body,
+    () => fetchSeries(station, state),
+    (series) => {
+      state.served = series.period;
+      return drawSeries(station, state, series, { plot, heading, body, switches, footnote, change });
+    },
+  );
 
   function change(changes) {
     Object.assign(state, changes);
@@ -101,6 +104,22 @@ function query({ start, end, period, group, filled }) {
     period: period === "auto" ? automatic : period,
     fill: filled || null,
   };
+}
+
+async function fetchSeries(station, state) {
+  const asked = { ...query(state), column: GROUPS[state.group] };
+  const series = await get(`stations/${station.id}/series`, asked);
+  // Some archives have nothing finer than a day.
+  const tooFine = state.period === "auto" && ["native", "hour"].includes(asked.period) && isEmpty(series);
+  return tooFine
+    ? { ...(await get(`stations/${station.id}/series`, { ...asked, period: "day" })), asked: "day" }
+    : { ...series, asked: asked.period };
+}
+
+function isEmpty({ columns }) {
+  return Object.entries(columns).every(
+    ([name, line]) => name === "extra" || !(line.time.length || line.rejected.length),
+  );
 }
 
 function rangeControls(station, dates, change) {
@@ -169,7 +188,6 @@ function zoomControls(state, change) {
 }
 
 async function drawSeries(station, state, series, { plot, heading, body, switches, footnote, change }) {
-  const [asked, lines] = [query(state).period, Object.values(series.columns)];
   const radiation = "ghi" in series.columns;
   fill(
     heading,
@@ -179,8 +197,7 @@ async function drawSeries(station, state, series, { plot, heading, body, switche
         : `shown.${radiation || "sunshine" in series.columns ? "sum" : "mean"}.${series.period}`,
     ),
   );
-  if (!lines.some((line) => line.time.length || line.rejected.length))
-    return fill(body, el("p.empty", t("history.nothing")));
+  if (isEmpty(series)) return fill(body, el("p.empty", t("history.nothing")));
 
   const shown = Object.fromEntries(
     Object.entries(series.columns).filter(([name]) => !state.hidden.has(name)),
@@ -189,7 +206,7 @@ async function drawSeries(station, state, series, { plot, heading, body, switche
   const present = Object.keys(series.columns).filter((name) => series.columns[name].time.length);
   for (const box of switches.children) box.hidden = present.length < 2 || !present.includes(box.dataset.name);
   const notes = [
-    asked !== series.period && t("history.coarser"),
+    series.asked !== series.period && t("history.coarser"),
     series.thinned && t("history.thinned"),
     !touch.matches && t("history.drag"),
     t("history.hint"),
@@ -200,7 +217,7 @@ async function drawSeries(station, state, series, { plot, heading, body, switche
     soft(notes.filter(Boolean).join(" ")),
   );
   if (!plot.isConnected) fill(body, plot, el(".row.apart", switches, footnote));
-  const unit = lines[0].unit;
+  const [{ unit }] = Object.values(series.columns);
   const title = { "W/m²": "irradiance", "MJ/m²": "irradiation" }[unit] ?? state.group;
   const layout = {
     xaxis: timeAxis(station, { range: [isoWall(state.start), isoWall(state.end)], fixedrange: false }),
