@@ -27,7 +27,8 @@ FromOption = Annotated[
     date | None, typer.Option("--from", parser=parse_date, metavar="DATE", help="The first local date.")
 ]
 ToOption = Annotated[
-    date | None, typer.Option("--to", parser=parse_date, metavar="DATE", help="The last local date, included.")
+    date | None,
+    typer.Option("--to", parser=parse_date, metavar="DATE", help="The last local date, included."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 

@@ -3,7 +3,6 @@
 import re
 import socket
 import subprocess
-import time
 from contextlib import contextmanager
 
 import pytest
@@ -115,7 +114,7 @@ def test_one_node_cannot_publish_or_listen_as_another(folder, program):
 def test_a_provisioned_node_reaches_the_daemon(tmp_path, program):
     heliolog("-C", folder := make(tmp_path / "station"), "service")
     keys.write_secret(folder, "roof.wifi", "wifi-password")
-    settings = node_settings.settings(folder, load(folder), "roof", int(time.time()))
+    settings = node_settings.settings(folder, load(folder), "roof", stations.NOON)
     settings["mqtt"]["host"] = "127.0.0.1"
     settings |= {"chips": rig.AIR_CHIPS, "channels": rig.AIR_CHANNELS}
     span = {"start": stations.NOON, "until": stations.NOON + 1800, "then": "drain"}
