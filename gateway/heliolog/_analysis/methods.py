@@ -20,7 +20,7 @@ from heliolog._pipeline.columns import Period
 FEWEST_DAYS = 10
 FEWEST_MONTHS = 6
 HOURLY_PREDICTORS = ("kt", "elevation", "solar_time", "daily_kt", "persistence")
-FINE_PREDICTORS = ("variability", "kt_variability", "roughness")
+FINE_PREDICTORS = ("variability", "kt_variability", "roughness", "first_guess")
 
 _QUARTIC = ("a0", "a1", "a2", "a3", "a4")
 _BINS = 100

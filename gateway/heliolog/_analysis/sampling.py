@@ -62,10 +62,9 @@ def every_hour(series: Series, ghi: Floats) -> Samples:
 
     by_day = np.pad(np.where(lit, kt, np.nan).reshape(-1, 24), ((0, 0), (1, 1)), constant_values=np.nan)
     neighbours = _mean(np.stack([by_day[:, :-2].ravel(), by_day[:, 2:].ravel()], axis=1))
-    daily_kt = ratio(*(np.where(lit, each, 0).reshape(-1, 24).sum(axis=1) for each in (ghi, extra))).repeat(
-        24
-    )
-    variability, roughness = _within_hours(series)
+    daily_sums = (np.where(lit, each, 0).reshape(-1, 24).sum(axis=1) for each in (ghi, extra))
+    daily_kt = ratio(*daily_sums).repeat(24)
+    within = _within_hours(series)
     columns = {
         "time": spans.end,
         "day": np.arange(series.days.start, series.days.stop).repeat(24),
@@ -78,28 +77,40 @@ def every_hour(series: Series, ghi: Floats) -> Samples:
         "solar_time": solar.wrap(sun.hour_angle, np) * 12 / pi,
         "daily_kt": np.where(np.isnan(daily_kt), kt, daily_kt),
         "persistence": np.where(np.isnan(neighbours), kt, neighbours),
-        "variability": variability,
-        "kt_variability": kt * variability,
-        "roughness": roughness,
+        "kt_variability": kt * within["variability"],
     }
-    return Samples("hour", columns)
+    return Samples("hour", columns | within)
 
 
-def _within_hours(series: Series) -> tuple[Floats, Floats]:
-    """The deviation of an hour's 5-minute Kt, and the root of its mean step. Missing for coarser data.
+def _within_hours(series: Series) -> Table:
+    """The predictors that come from an hour's 5-minute means. Missing for coarser data.
 
     Finer data is averaged first, so that a fit made on 1-minute files serves a node's records too.
     """
     overlap = Overlap(trimmed(series.end - series.duration, series.end), grid(series, STEP))
     ghi = np.where(series.duration <= STEP, series.tracks["ghi"].values, np.nan)
     ghi, extra, mu = (
-        overlap.mean(each, series.station.qc.min_coverage) for each in (ghi, series.sun.extra, series.sun.mu)
+        overlap.mean(each, series.station.qc.min_coverage).reshape(-1, HOUR // STEP)
+        for each in (ghi, series.sun.extra, series.sun.mu)
     )
-    kt = np.where(mu > models.LOWEST_MU, ratio(ghi, extra), np.nan).reshape(-1, HOUR // STEP)
-    spread = np.sqrt(_mean((kt - _mean(kt)[:, None]) ** 2))
-    steps = np.sqrt(_mean(abs(np.diff(kt))))
-    fine = np.isfinite(ghi).reshape(kt.shape).any(axis=1)
-    return np.where(fine, np.nan_to_num(spread), np.nan), np.where(fine, np.nan_to_num(steps), np.nan)
+    kt = np.where(mu > models.LOWEST_MU, ratio(ghi, extra), np.nan)
+    predictors = {
+        "variability": np.sqrt(_mean((kt - _mean(kt)[:, None]) ** 2)),
+        "roughness": np.sqrt(_mean(abs(np.diff(kt)))),
+        "first_guess": _first_guess(np.maximum(ghi, 0), kt, mu),
+    }
+    fine = np.isfinite(ghi).any(axis=1)
+    return {name: np.where(fine, np.nan_to_num(values), np.nan) for name, values in predictors.items()}
+
+
+def _first_guess(ghi: Floats, kt: Floats, mu: Floats) -> Floats:
+    """The log-odds of Kb when Erbs splits each 5 minutes, which tells broken cloud from even haze."""
+    # Perez's Kt' (1990), which does not fall with the sun, taking 1/mu for the air mass.
+    level = kt / (1.031 * np.exp(-1.4 / (0.9 + 9.4 * mu)) + 0.1)
+    direct = np.nansum(ghi * (1 - models.erbs(level, np)), axis=1)
+    kb = np.clip(ratio(direct, np.nansum(ghi, axis=1), 0), 0.01, 0.99)
+    odds: Floats = np.log(kb / (1 - kb))
+    return odds
 
 
 def _mean(rows: Floats) -> Floats:

@@ -32,5 +32,5 @@ def concatenate(tables: Iterable[Table]) -> Table:
 
 def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: float = np.nan) -> Floats:
     """`top / bottom`, and `otherwise` where `bottom` is not positive."""
-    result: Floats = np.divide(top, bottom, out=np.full(len(bottom), float(otherwise)), where=bottom > 0)
+    result: Floats = np.divide(top, bottom, out=np.full(bottom.shape, float(otherwise)), where=bottom > 0)
     return result

@@ -180,7 +180,7 @@ def test_the_logistic_leaves_hours_without_direct_out_of_the_regression_only():
 def test_the_extended_logistic_recovers_its_terms_and_minimises_the_irradiance_error(names):
     columns = {name: uniform(0.1, 0.8, 500, seed) for seed, name in enumerate(names)}
     design = np.column_stack([np.ones(500), *columns.values()])
-    truth = np.array([4, -8, 1, 0.3, -2, -1, 2, -3, 1.5])[: design.shape[1]]
+    truth = np.array([4, -8, 1, 0.3, -2, -1, 2, -3, 1.5, -0.5])[: design.shape[1]]
     kt, kb = columns.pop("kt"), 1 / (1 + np.exp(design @ truth))
     found = coefficients("extended-logistic", rows("hour", kt, kb, 10, **columns), "direct", Split())
     assert found == pytest.approx(dict(zip(("intercept", *names), truth)), abs=1e-6)
