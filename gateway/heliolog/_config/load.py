@@ -1,6 +1,8 @@
 """Reading heliolog.toml, and saying what is wrong with it."""
 
+import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -44,13 +46,21 @@ def parse(content: bytes, folder: Path | None = None) -> Config:
     try:
         tables = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f'not valid TOML: {error}. Write decimals with a point, text in "straight quotes" '
-            "and dates as 2024-03-01"
-        ) from None
+        raise InputError(f"not valid TOML: {error}. {_cure(text, str(error))}") from None
     if isinstance(version := tables.get("format"), int) and version > FORMAT:
         raise InputError(f"format {version} is from a newer heliolog (this one reads {FORMAT}); upgrade it")
     return checked(Config, tables, folder)
+
+
+def _cure(text: str, error: str) -> str:
+    """A word processor or a web page leaves characters that look right, and are not."""
+    if place := re.search(r"line (\d+), column (\d+)", error):
+        line, column = map(int, place.groups())
+        culprit = text.split("\n")[line - 1][column - 1 : column]
+        if not culprit.isascii():
+            name = unicodedata.name(culprit, "unknown character").lower()
+            return f"That is a {name} (U+{ord(culprit):04X}); type it again in a plain text editor"
+    return 'Write decimals with a point, text in "straight quotes" and dates as 2024-03-01'
 
 
 def checked(section: type[_SectionT], values: dict[str, Any], folder: Path | None = None) -> _SectionT:
