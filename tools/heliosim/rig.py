@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 SPEC: "dict[str, Any]" = {
     "latitude": -22.85,
     "longitude": -48.45,
+    "altitude": 785,
     "utc_offset": -3,
     "seed": 1,
     "sensors": [

@@ -18,7 +18,7 @@ def gateway_toml(broker: dict[str, Any], web: dict[str, Any]) -> str:
 
 
 def station_toml(station: str, node: str, spec: dict[str, Any], name: str = "") -> str:
-    place = {key: spec[key] for key in ("latitude", "longitude", "utc_offset")}
+    place = {key: spec[key] for key in ("latitude", "longitude", "altitude", "utc_offset") if key in spec}
     text = _table(f"stations.{station}", {"name": name, "simulated": True, **place})
     for sensor in spec["sensors"]:
         keys = {"quantity": sensor["quantity"], "node": node, "channel": sensor["channel"]}

@@ -24,10 +24,10 @@ sys.exit(os.waitstatus_to_exitcode(status))
 class Row:
     job: str
     ours: str  # "0.12 s"
-    peer: str  # "sg2 0.40 s"; empty where the target is absolute and nothing compares
-    ratio: float | None  # above 1, heliolog is ahead
-    target: str
-    met: bool
+    peer: str = ""  # "sg2 0.40 s"; empty where nothing compares
+    ratio: float | None = None  # above 1, heliolog is ahead
+    target: str = ""
+    met: bool | None = None  # None where there is no target
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,9 @@ class Bench:
 class Usage:
     seconds: float
     megabytes: float  # peak resident
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
 def heliolog(*arguments: object) -> Usage:

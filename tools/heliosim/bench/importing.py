@@ -28,14 +28,7 @@ def measure(bench: Bench) -> Iterator[Row]:
     read = process(sys.executable, "-c", _PEER, table)
     for name, peer in (("read_csv and to_sql", stored), ("read_csv alone", read)):
         against = f"pandas {name} {peer.seconds:.2f} s"
-        yield Row(
-            "Import a CSV, whole process",
-            f"{whole.seconds:.2f} s",
-            against,
-            peer.seconds / whole.seconds,
-            "",
-            True,
-        )
+        yield Row("Import a CSV", f"{whole.seconds:.2f} s", against, peer.seconds / whole.seconds)
     yield Row(
         "Import, peak memory",
         f"{whole.megabytes:.0f} MB",

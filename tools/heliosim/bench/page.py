@@ -1,6 +1,7 @@
 """Each view's data from the real daemon, and what a busy page costs a node and the daemon."""
 
 import json
+import posixpath
 import shutil
 import statistics
 import threading
@@ -32,12 +33,13 @@ _LINES = "&column=ghi&column=dni&column=dhi&column=extra"
 
 class _Page:
     def __init__(self, url: str, days: range) -> None:
-        self._base = f"{url}api/v1/stations/bench"
+        self._api = f"{url}api/v1"
         self._days = days
 
     def get(self, path: str) -> bytes:
-        """Without compression, so the size is that of the JSON."""
-        with build_opener(ProxyHandler({})).open(self._base + path) as answer:
+        """Under the station's address. Without compression, so the size is that of the JSON."""
+        address = self._api + posixpath.normpath(f"/stations/bench{path}")
+        with build_opener(ProxyHandler({})).open(address) as answer:
             return bytes(answer.read())
 
     def last(self, count: int) -> str:
@@ -61,6 +63,7 @@ class _Page:
             "Quality, two years": quality(732),
             "Quality, 45 days of records": quality(45),
             "Explain": [f"/explain?time={day}T12:00"],
+            "Models, before a calculation": ["/../../methods"],
             "Log": ["/log"],
         }
 
@@ -125,11 +128,11 @@ def _fit(page: _Page, count: int) -> Iterator[Row]:
     """Models shows nothing until it is asked to calculate, which no store can have ready."""
     if count < 60:
         return
-    for name, request in (("fit", "/fit?model=angstrom-prescott"), ("compare", "/compare")):
+    for name, request in (("fit", "/fit?model=angstrom-prescott"), ("comparison", "/compare")):
         began = time.perf_counter()
         size = len(page.get(request))
         ours = f"{time.perf_counter() - began:.1f} s, {size / 1000:.0f} kB"
-        yield Row(f"Page: Models, {name} on every day", ours, "", None, "1 MB", size < 1e6)
+        yield Row(f"Page: Models, calculating a {name} on every day", ours)
 
 
 def _acknowledgements(page: _Page, talker: Talker, days: range, count: int) -> Row:

@@ -27,7 +27,7 @@ def daily_diffuse(block: Block) -> Floats:
     normal = pvlib.irradiance.get_extra_radiation(middle)
     extra = normal * np.maximum(np.cos(np.radians(zenith)), 0)
 
-    declination = pvlib.solarposition.declination_spencer71(middle.dayofyear.to_numpy())
+    declination = pvlib.solarposition.declination_spencer71(middle.day_of_year.to_numpy())
     latitude = np.radians(STATION.latitude)
     dhi /= 1 - rings.formula_loss(RING.mount, latitude, declination, RING.radius, RING.width, np)
     possible = quality.check_irradiance_limits_qcrad(zenith, normal, ghi, dhi, dni, limits="physical")

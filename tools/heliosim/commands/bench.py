@@ -13,7 +13,7 @@ import typer
 from heliolog._base.errors import InputError
 from heliosim.bench.harness import Bench, Row
 
-JOBS = ("arithmetic", "importing", "daemon", "page")
+JOBS = ("arithmetic", "importing", "exporting", "daemon", "page")
 
 
 def command(
@@ -44,4 +44,5 @@ def command(
 
 def _line(row: Row) -> str:
     ratio = "" if row.ratio is None else f"{row.ratio:.{1 if row.ratio >= 1 else 2}f}×"
-    return f"| {' | '.join((row.job, row.ours, row.peer, ratio, row.target, 'yes' if row.met else 'NO'))} |"
+    met = {True: "yes", False: "NO", None: ""}[row.met]
+    return f"| {' | '.join((row.job, row.ours, row.peer, ratio, row.target, met))} |"

@@ -6,6 +6,7 @@ from itertools import islice
 from heliocore import record
 from heliocore.record import INTERVAL, Record, pack_channels
 from heliolog._base.times import DAY
+from heliolog._services import log
 from heliolog._services.folder import Folder
 from heliolog._store import records
 from heliolog._store.database import writing
@@ -15,6 +16,11 @@ from heliosim.faults import faulty_history, showcase
 from heliosim.rig import AIR_CHANNELS
 
 _UNITS = {8: record.MILLI_CELSIUS, 9: record.MILLI_PERCENT}
+_REPAIRS = {
+    "closure-drift": ("cleaning", "global", "washed the dust off the dome"),
+    "ring-misaligned": ("ring", "ring", "the setting had been forgotten"),
+    "tracker-off": ("note", "direct", "replaced the tracker's fuse"),
+}
 _BOOT = 1
 _DAYS_AT_ONCE = 10  # the daemon waits for each commit
 [(_SUN_CHANNEL, _THRESHOLD)] = [(c["channel"], c["sunshine_nv"]) for c in AIR_CHANNELS if "sunshine_nv" in c]
@@ -28,6 +34,10 @@ def write_past(folder: Folder, plan: Plan) -> Iterator[int]:
         with writing(folder.raw):
             records.add(folder.raw, NODE, batch)
         yield (batch[-1].end - start) // DAY
+    for fault in showcase(plan.spec, plan.start):
+        if fault.kind in _REPAIRS:
+            kind, sensor, note = _REPAIRS[fault.kind]
+            log.add(folder.history(), kind, fault.end, sensor=sensor, note=f"Simulated: {note}")
 
 
 def _records(plan: Plan, start: int) -> Iterator[Record]:

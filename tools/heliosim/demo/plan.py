@@ -62,7 +62,7 @@ def _spec(place: dict[str, float | None], required: bool) -> dict[str, Any]:
     sensors = SPEC["sensors"]
     if abs(station.latitude) > rings.MELO_ESCOBEDO_LATITUDE_LIMIT:
         sensors = [s | {"ring": s["ring"] | {"mount": "drummond"}} if "ring" in s else s for s in sensors]
-    return SPEC | place | {"sensors": sensors}
+    return SPEC | place | {"altitude": 0, "sensors": sensors}
 
 
 def _replay(spec: dict[str, Any], path: Path, days: int) -> Plan:
