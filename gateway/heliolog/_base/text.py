@@ -12,7 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")  # Excel's CSV, CSV (MS-DOS) and CSV (Macintosh)
-_EXPECTED = re.compile("[áàâãçéêíñóôõúÁÂÃÇÉÊÍÓÔÕÚ°º²µ]")
+_EXPECTED = re.compile("[áàâãçéêíñóôõúÁÂÃÇÉÊÍÓÔÕÚ°º²µ]|(?<=[0-9])\xa0(?=[0-9])")  # or a space in 1 000
 _MISREAD_UTF8 = re.compile("[ÂÃ][^\x00-\x7f]")
 
 

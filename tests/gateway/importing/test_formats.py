@@ -206,6 +206,12 @@ def test_inmet(read):
     assert read(INMET).result.place == (-22.5, -48.25)
 
 
+def test_a_formats_usual_date_order_is_not_believed_where_it_scatters_the_days(read, refusal):
+    turned = INMET.replace("2022/02/01;1000", "2/2/2022;1000").replace("2022/02/01", "2/1/2022")
+    assert "--date-order mdy" in refusal(turned)
+    assert read(turned, date_order="mdy").end[::2] == [at("2022-02-01 08:00"), at("2022-02-02 10:00")]
+
+
 @pytest.mark.parametrize("text", [BDMEP_OLD, BDMEP_NEW], ids=["old", "new"])
 def test_bdmep(read, text):
     got = read(text)

@@ -225,3 +225,14 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(tmp_path_factory, d
         assert "file.csv: " in str(error)
     else:
         assert 0 < len(found[0].measurements.end) <= 5
+
+
+@pytest.mark.parametrize(("cell", "value"), [("−0.297", -0.297), ("'0,297", 0.297), ("０．２９７", 0.297)])
+def test_a_leading_zero_is_never_a_group_of_thousands(read, cell, value):
+    got = read(f"time;ghi\n2024-03-14 05:00;{cell}\n2024-03-14 06:00;0\n")
+    assert got["ghi"] == [value, 0]
+
+
+def test_spaces_in_thousands_do_not_pass_for_another_code_page(read):
+    rows = "".join(f"2024-03-14 12:{minute:02};1\xa0050,5\n" for minute in range(9))
+    assert read(f"time;Radiação global\n{rows}".encode("cp1252"))["ghi"] == [1050.5] * 9

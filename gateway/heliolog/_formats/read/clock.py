@@ -178,11 +178,14 @@ class Clock:
             doubtful = ((days != days.max(axis=0)) & (days != NONE)).any(axis=0)
             self._doubt = cite(doubtful) if doubtful.any() else ""
 
-    def _hinted_order(self) -> str:
+    def _hinted_order(self, days: dict[str, NDArray[Any]]) -> str:
         """As in the heading `Date (MM/DD/YYYY)`, or as is usual in the format."""
         field = self._layout.fields[self.columns["date"]]
-        pattern = re.search("ddmm[ya]|mmdd[ya]", names.key(field.name + field.unit))
-        return {"d": "dmy", "m": "mdy"}[pattern[0][0]] if pattern else self._layout.date_order or ""
+        if pattern := re.search("ddmm[ya]|mmdd[ya]", names.key(field.name + field.unit)):
+            return {"d": "dmy", "m": "mdy"}[pattern[0][0]]
+        # A spreadsheet may have turned them round, which scatters neighbouring days over the months.
+        usual = self._layout.date_order or ""
+        return usual if usual in days and np.ptp(days[usual]) == min(map(np.ptp, days.values())) else ""
 
     def _check_swapped(self, days: dict[str, NDArray[Any]], chosen: NDArray[Any], lines: Ints) -> None:
         """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest as text."""
@@ -212,7 +215,7 @@ class Clock:
             )
         if all(np.array_equal(days[possible[0]], each) for each in days.values()):
             return possible[0]
-        if (hinted := self._hinted_order()) in possible:
+        if (hinted := self._hinted_order(days)) in possible:
             return hinted
         choices = " or ".join(
             f"--date-order {order} ({day_date(int(each.min()))} to {day_date(int(each.max()))})"

@@ -18,8 +18,8 @@ from heliolog._formats.read.growing import Growing
 _WORDS = "na n/a n.a. n/s nd n/d n.d. s/d sd nan null nulo none nil missing m falha ausente err error erro x"
 _MISSING = frozenset([*_WORDS.split(), "sem dados", "sem dado", "no data", "<na>", "nat", "\\n"])
 _PLACEHOLDER = re.compile(r"[-–—*/?._#]*|#[\w/!?.]+|err:\d+")  # also a spreadsheet's #DIV/0!
-_GROUPED = re.compile(r"([-+]?\d{1,3}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
-_DOUBTFUL = {mark: re.compile(rf" *[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}} *") for mark in ".,"}
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
+_DOUBTFUL = {mark: re.compile(rf" *[-+−]?[1-9]\d{{0,2}}[{mark}]\d{{3}} *") for mark in ".,"}
 _PROOF = {
     mark: re.compile(
         rf"^(?!{_DOUBTFUL[mark].pattern}$)[-+−\d' \xa0{other}]*[{mark}]\d+([eE][-+]?\d+)? *$", re.M
