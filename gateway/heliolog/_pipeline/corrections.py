@@ -7,7 +7,7 @@ import numpy as np
 from heliolog._base.arrays import Bools, Floats, ratio
 from heliolog._base.raw import COMPONENTS
 from heliolog._config.sensors import Sensor
-from heliolog._pipeline.flags import UNSOUND
+from heliolog._pipeline.flags import UNSOUND, Test
 from heliolog._pipeline.series import Series, Track
 
 _CIVIL_DUSK = -0.1  # the cosine of the zenith past which no twilight reaches a thermopile
@@ -44,7 +44,7 @@ def apply_temperature_response(series: Series) -> None:
         dated = sorted(sensor.calibrations, key=lambda each: series.station.time(each.start))
         if not any(calibration.temperature_response for calibration in dated):
             continue
-        air = series.tracks["air_temperature"].without(UNSOUND)
+        air = series.tracks["air_temperature"].without(UNSOUND | Test.PHYSICALLY_POSSIBLE)
         current = np.searchsorted([series.station.time(each.start) for each in dated], series.end) - 1
         for place, calibration in enumerate(dated):
             if calibration.temperature_response:

@@ -10,6 +10,8 @@ from heliolog._pipeline.flags import BAD, Test
 from heliolog._pipeline.series import Series
 
 _MEASURED_AS = {"tmin": "air_temperature", "tmax": "air_temperature"}
+# Past the world's records. In fog a hygrometer reads a little over 100 %.
+_AIR_LIMITS = dict.fromkeys(("air_temperature", "tmin", "tmax"), (-90, 60)) | {"relative_humidity": (0, 110)}
 
 
 def check_limits(series: Series) -> None:
@@ -24,6 +26,13 @@ def check_limits(series: Series) -> None:
         ):
             _, _, power, _ = limit = table[name]
             track.record(test, *limits.within(limit, track.values, scaled(power), 1.0))
+
+
+def check_air(series: Series) -> None:
+    for name, (lowest, highest) in _AIR_LIMITS.items():
+        track = series.tracks[name]
+        possible = (track.values >= lowest) & (track.values <= highest)
+        track.record(Test.PHYSICALLY_POSSIBLE, np.isfinite(track.values), possible)
 
 
 def check_sunny_sky(series: Series) -> None:

@@ -16,6 +16,7 @@ STAGES: tuple[Callable[[Series], None], ...] = (
     qc.mark_exclusions,
     faults.find_gaps,
     faults.find_stuck,
+    qc.check_air,
     corrections.remove_night_offset,
     corrections.apply_temperature_response,
     rings.apply_isotropic_factor,

@@ -158,3 +158,13 @@ def test_a_day_comes_out_the_same_in_any_batch(seed, latitude, offset):
     np.testing.assert_equal(together.day, concatenate(each.day for each in apart))
     # However the sources overlap, no energy is counted twice.
     assert not (abs(together.day["kt"] - 0.6) > 0.08).any()
+
+
+def test_air_that_no_place_has_stays_out_of_means_and_extremes():
+    air, humidity = np.full(len(END), 20.0), np.full(len(END), 101.0)
+    air[[5, 100]], humidity[7] = (-100, 130), -10
+    day = sums(SITE, imported(END, air_temperature=air, relative_humidity=humidity)).day
+    found = [day[name][0] for name in ("tmin", "air_temperature", "tmax", "relative_humidity")]
+    assert found == pytest.approx([20, 20, 20, 101])
+    day = sums(SITE, imported(END[-1:], 86400, tmin=[12], tmax=[321])).day
+    assert (day["tmin"][0], day["tmax"][0]) == pytest.approx((12, np.nan), nan_ok=True)
