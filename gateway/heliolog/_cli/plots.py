@@ -44,7 +44,7 @@ def check(path: Path | None) -> None:
     if path and path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"cannot draw {path}; end its name with {', '.join(_SUFFIXES)}")
     if path and not find_spec("matplotlib"):
-        raise InputError("--plot needs matplotlib; install it with: pip install 'heliolog[plot]'")
+        raise InputError("--plot needs matplotlib; in heliolog's source folder, run `pip install '.[plot]'`")
 
 
 def draw(path: Path, pictures: Sequence[tuple[str, Picture]], title: str) -> None:

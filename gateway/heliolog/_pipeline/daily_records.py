@@ -27,7 +27,13 @@ def add_daily_records(table: Table, series: Series, blocks: Sequence[Block]) -> 
     if not blocks:
         return recorded
     daily = assemble(series.station, series.days, blocks, series.log)
-    for stage in (rings.apply_isotropic_factor, qc.mark_exclusions, _check_limits, qc.check_air, qc.drop_failed):
+    for stage in (
+        rings.apply_isotropic_factor,
+        qc.mark_exclusions,
+        _check_limits,
+        qc.check_air,
+        qc.drop_failed,
+    ):
         stage(daily)
     recorded[daily.day] = True
 

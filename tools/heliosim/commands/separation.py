@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Print the RMSE of hourly direct on the horizontal, in % of its mean, on the held-out days."""
     if not find_spec("pvlib"):
-        raise InputError("DIRINT is pvlib's; install it with: pip install 'heliolog[bench]'")
+        raise InputError("DIRINT is pvlib's; in heliolog's source folder, run `pip install '.[bench]'`")
     columns = {}
     for path in folders:
         with Folder(path) as folder:
