@@ -252,7 +252,7 @@ def test_only_the_picture_needs_more_than_numpy():
     command = [sys.executable, "-c", f"{without}; from heliolog._cli import main; main()", "compare", *DAILY]
     assert subprocess.run(command, capture_output=True).returncode == 0
     done = subprocess.run([*command, "--plot", "x.png"], capture_output=True, text=True)
-    assert (done.returncode, "pip install 'heliolog[plot]'" in done.stderr) == (2, True)
+    assert (done.returncode, "pip install '.[plot]'" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(

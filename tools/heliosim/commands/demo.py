@@ -82,11 +82,17 @@ def command(
                 station.history().refresh()
             _show(f"Measuring {_dates(plan)}", _measure(station, plan, gateway, node), plan.end - plan.start)
             _print_sums(station, plan)
-        here = f"heliolog -C {shlex.quote(str(path))}"
+        here = shlex.join([_heliolog(), "-C", str(path)])
         if not then_exit:
             _stay(gateway, node, here, kept=folder is not None)
     if folder:
         say(f"\nThe station is kept. Try: {here} export --period day")
+
+
+def _heliolog() -> str:
+    """With its folder, which after `make demo` is not on the reader's PATH."""
+    beside = Path(sys.executable).with_name("heliolog")
+    return str(beside) if beside.exists() else "heliolog"
 
 
 def _node(gateway: Gateway, plan: Plan, live: bool) -> SimulatedNode:
