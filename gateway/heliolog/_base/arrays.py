@@ -34,3 +34,10 @@ def ratio(top: NDArray[Any], bottom: NDArray[Any], otherwise: float = np.nan) ->
     """`top / bottom`, and `otherwise` where `bottom` is not positive."""
     result: Floats = np.divide(top, bottom, out=np.full(bottom.shape, float(otherwise)), where=bottom > 0)
     return result
+
+
+def day_bounds(labels: NDArray[Any]) -> tuple[Ints, Ints]:
+    """For dates or months, the number of each one's first day, and of the day after its last."""
+    following = (labels.astype(np.int64) + 1).astype(labels.dtype)
+    first, after = (each.astype("datetime64[D]").astype(np.int64) for each in (labels, following))
+    return first, after

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heliolog._base.arrays import Floats, Table, length, ratio
+from heliolog._base.arrays import Floats, Table, day_bounds, length, ratio
 from heliolog._config.stations import Station
 from heliolog._pipeline import geometry
 from heliolog._pipeline.columns import AIR, SUMMED, empty_table, finished
@@ -10,8 +10,8 @@ from heliolog._pipeline.columns import AIR, SUMMED, empty_table, finished
 
 def whole_months(days: range) -> range:
     """The days of every month that `days` touches."""
-    months = np.array([days.start, days.stop - 1], "datetime64[D]").astype("datetime64[M]") + np.arange(2)
-    return range(*months.astype("datetime64[D]").astype(int))
+    first, after = day_bounds(np.array([days.start, days.stop - 1], "datetime64[D]").astype("datetime64[M]"))
+    return range(first[0], after[1])
 
 
 def monthly(station: Station, day: Table) -> Table:
@@ -19,8 +19,8 @@ def monthly(station: Station, day: Table) -> Table:
     if not length(day):
         return empty_table("month")
     months, index = np.unique(day["date"].astype("datetime64[M]"), return_inverse=True)
-    first = months.astype("datetime64[D]").astype(int)
-    lengths = (months + 1).astype("datetime64[D]").astype(int) - first
+    first, after = day_bounds(months)
+    lengths = after - first
     needed = station.qc.min_month_days - 1e-9
 
     def mean(values: Floats) -> tuple[Floats, Floats]:

@@ -22,7 +22,7 @@ def _opened(path: Path) -> Iterator[Connection]:
     uri = f"{path.absolute().as_uri()}?mode=rw"
     with (
         explained(path.name),
-        closing(sqlite3.connect(uri, BUSY_SECONDS, isolation_level=None, uri=True)) as db,
+        closing(sqlite3.connect(uri, timeout=BUSY_SECONDS, isolation_level=None, uri=True)) as db,
     ):
         db.execute("PRAGMA query_only = ON")
         yield db

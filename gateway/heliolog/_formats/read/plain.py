@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from heliolog._base.arrays import Floats, Table, select
+from heliolog._base.arrays import Floats, Table, day_bounds, select
 from heliolog._base.errors import InputError
 from heliolog._base.raw import COMPONENTS
 from heliolog._base.times import DAY, HOUR
@@ -47,7 +47,8 @@ def read_table(
         if column.quantity == "sunshine" or (column.quantity in COMPONENTS and period != "native"):
             values = values * rows.duration / (HOUR if column.quantity == "sunshine" else 1e6)
         if period == "month" and _is_total(column.quantity, values):
-            values = values / ((table["month"] + 1).astype("datetime64[D]") - table["month"]).astype(int)
+            first, after = day_bounds(table["month"])
+            values = values / (after - first)
             notes.append(f"{column.name} as monthly totals")
         table[column.quantity] = np.fmax(table.get(column.quantity, np.nan), values.round(9))
         notes.append(f"{column.quantity} from {column.name} in {column.unit.name}{' (assumed)' * assumed}")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from heliolog._base.arrays import Ints, Table, length, select
+from heliolog._base.arrays import Ints, Table, day_bounds, length, select
 from heliolog._base.times import DAY, HOUR
 from heliolog._config.stations import Station
 from heliolog._formats.write.glossary import Column, describe, flag_meanings
@@ -47,7 +47,7 @@ class Dataset:
         if "time" in table:
             return np.subtract(table["time"], table.get("duration", HOUR)), table["time"]
         label = table["date"] if "date" in table else table["month"]
-        start, end = (each.astype("datetime64[D]").astype(np.int64) * DAY for each in (label, label + 1))
+        start, end = (day * DAY for day in day_bounds(label))
         return start - self.station.offset, end - self.station.offset
 
     def local_end(self, table: Table) -> Ints:

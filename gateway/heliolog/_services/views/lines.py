@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heliolog._analysis.thinning import GAP, thin_line, thin_marks
-from heliolog._base.arrays import Bools, Floats, Ints, Table, concatenate
+from heliolog._base.arrays import Bools, Floats, Ints, Table, concatenate, day_bounds
 from heliolog._base.times import DAY, HOUR
 from heliolog._config.stations import Station
 from heliolog._pipeline.columns import COLUMNS, SUMMED, empty_table
@@ -73,8 +73,7 @@ def spans(station: Station, table: Table) -> tuple[Ints, Ints]:
     """Each row's end and duration, whatever its period."""
     if "time" in table:
         return table["time"], table.get("duration", np.full(len(table["time"]), HOUR))
-    label = next(iter(table.values()))
-    start, stop = (edge.astype("datetime64[D]").astype(np.int64) for edge in (label, label + 1))
+    start, stop = day_bounds(next(iter(table.values())))
     return stop * DAY - station.offset, (stop - start) * DAY
 
 
