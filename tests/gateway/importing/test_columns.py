@@ -16,7 +16,7 @@ NAMES = {
     "|Solar, W/m² (S/N: 1)|ghi_mV|Rs MJ/m2/dia",
     "dni": "DNI|Direct Normal|Radiação direta|dir_avg (W/m2)|Beam|Pirheliômetro",
     "dhi": "DHI|Difusa|Diffuse Horizontal|dif_avg|Difusa anel",
-    "sunshine": "Insolação (h)|Sunshine duration|Horas de brilho solar|INSOLACAO TOTAL, DIARIO(h)",
+    "sunshine": "Insolação (h)|Sunshine duration|Horas de brilho solar|INSOLACAO TOTAL, DIARIO(h)|SunHrs_Tot",
     "air_temperature": "temp_air|AirTC_Avg|Temperatura do ar|Tar|Temp. Ins. (C)|Tmed",
     "tmax": "Tmax|TempMaxima|AirTC_Max|Temperatura máxima (°C)",
     "tmin": "T_min|Temp. Mín.",
@@ -25,7 +25,7 @@ NAMES = {
     None: "Data|Hora solar|ghi_std|ghi_max|GHI flag|Clearsky GHI|DNICalc_Avg|ShortwaveRadiationOut_Avg"
     "|Net rad|Radiação PAR|Global UV|Global tilted|Direta horizontal|Direct Horizontal|Dir|Wind Dir|bhi"
     "|Solar zenith|PTemp_C|Temp CM22|Temperatura do solo|In Temp|Temp diff|Global temp|Umidade do solo"
-    "|RH_Max|Temp orvalho",
+    "|RH_Max|Temp orvalho|GHI uncert (%)|Global PSP (Accumulated) [kWhr/m^2]",
 }
 
 

@@ -24,9 +24,9 @@ _VOCABULARY = {
     "min": "min minimum minima minimo",
     "humidity": "humidity humid hum rh umidade umid umi umd ur",
     "relative": "relative relativa rel",
-    "sunshine": "sunshine insolacao insol brilho heliofania sunabs sunhours sundur",
+    "sunshine": "sunshine insolacao insol brilho heliofania sunabs sunhours sunhrs sundur",
     "ratio": "ratio razao fraction fracao",
-    "hours": "hours hour hora horas duration duracao",
+    "hours": "hours hour hrs hora horas duration duracao",
     # Words that change nothing.
     "": """avg average mean media medio med total tot smp ins inst daily diaria diario dia hourly horaria
         horario mensal monthly de do da na no ant aut comp compensada measured medida observed obs
@@ -37,7 +37,7 @@ _VOCABULARY = {
         extra extraterrestrial extraterrestre toa par uv uva uvb ir infrared lw longwave net saldo liquida
         out outgoing up uw upwelling reflected refletida albedo tilt tilted poa inclinada wind vento
         direction direcao illuminance iluminancia lux error erro offset factor fator sensitivity status
-        time tmx tmn""",
+        time tmx tmn uncert uncertainty incerteza accumulated cumulative""",
 }
 _MEANINGS = {word: meaning for meaning, words in _VOCABULARY.items() for word in words.split()}
 _WHOLE_NAMES = {"kt": "clearness", "clearness": "clearness", "clearnessindex": "clearness"}
