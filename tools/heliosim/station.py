@@ -9,6 +9,7 @@ from helionode import config as node_config
 from heliosim.rig import AIR_CHANNELS, AIR_CHIPS
 
 _SENSOR_NAMES = {"ghi": "global", "dni": "direct", "dhi": "ring"}
+_PLACE: tuple[str, ...] = ("latitude", "longitude", "altitude", "utc_offset")
 _AIR = {"temperature": ("air_temperature", 8), "humidity": ("relative_humidity", 9)}
 
 
@@ -18,7 +19,7 @@ def gateway_toml(broker: dict[str, Any], web: dict[str, Any]) -> str:
 
 
 def station_toml(station: str, node: str, spec: dict[str, Any], name: str = "") -> str:
-    place = {key: spec[key] for key in ("latitude", "longitude", "altitude", "utc_offset") if key in spec}
+    place = {key: spec[key] for key in _PLACE if key in spec}
     text = _table(f"stations.{station}", {"name": name, "simulated": True, **place})
     for sensor in spec["sensors"]:
         keys = {"quantity": sensor["quantity"], "node": node, "channel": sensor["channel"]}
