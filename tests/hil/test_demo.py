@@ -13,6 +13,7 @@ from heliolog._services.folder import Folder
 from heliolog._store import revisions
 from heliosim.demo.folder import prepare
 from heliosim.demo.plan import make_plan
+from heliosim.demo.replay_file import plain_copy
 from tests.gateway.daemon.parts import MIDNIGHT, add, edit, make_folder, record
 from tests.support import heliolog
 
@@ -113,13 +114,14 @@ def test_a_replay_starts_at_the_files_first_local_midnight_and_stays_inside_it(t
 @pytest.mark.parametrize(
     ("name", "place", "cause"),
     [
-        ("notes.txt", NOWHERE, "needs --latitude and --longitude and --utc-offset"),
-        ("notes.txt", BRASILIA | {"latitude": 95.0}, "latitude"),
+        ("day.csv", NOWHERE, "needs --latitude and --longitude and --utc-offset"),
+        ("day.csv", BRASILIA | {"latitude": 95.0}, "latitude"),
         ("notes.txt", BRASILIA, "SONDA"),
-        ("absent.csv", BRASILIA, "cannot read"),
+        ("absent.csv", BRASILIA, "absent.csv: there is no such file"),
     ],
 )
 def test_a_wrong_replay_names_its_cause(tmp_path, name, place, cause):
     (tmp_path / "notes.txt").write_text("hello")
-    with pytest.raises(InputError, match=cause):
-        make_plan(None, tmp_path / name, place, 1)
+    (tmp_path / "day.csv").write_text("".join(f"29968;2024;61;{m};1;2;3\n" for m in range(200)))
+    with pytest.raises(InputError, match=cause), plain_copy(tmp_path / name) as copy:
+        make_plan(None, copy, place, 1)

@@ -135,7 +135,6 @@ def test_a_replay_starts_at_the_first_local_midnight(tmp_path, first_minute, sta
     [
         ("", "no SONDA rows"),
         ("a,b\n" * 50, "line 21"),
-        ("1\0;\0", "save it in UTF-8"),
         ("10;2015;305;0;1;2;3\n10;2015;305;1;1;x;3\n", "line 2: not a row"),
         ("10;2015;305;0;1;2;3\n10;2015;305;0;1;2;3\n", "line 2: the time does not advance"),
     ],

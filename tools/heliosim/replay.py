@@ -1,6 +1,7 @@
 """A sky that plays a one-minute file of INPE's SONDA network, in its older or its newer layout.
 
-It runs under MicroPython too, so it cannot use the gateway's readers. It holds an hour at a time.
+It runs under MicroPython too, so it reads plain text only, which demo/replay_file.py makes of any other file.
+It holds an hour at a time.
 """
 
 from heliocore.solar import DAY
@@ -81,8 +82,6 @@ class ReplayedSky(Sky):
         with open(self._path, "rb") as file:
             while line := file.readline(_LONGEST_LINE):
                 number += 1
-                if b"\0" in line or b"\r" in line.rstrip():
-                    raise ValueError("%s is not plain text: save it in UTF-8, with LF or CRLF" % self._path)
                 fields = _fields(line)
                 if any(fields) and (last or number > _MOST_HEADER_LINES or not self._is_header(fields)):
                     label = self._checked_label(fields, number, last)
@@ -90,7 +89,7 @@ class ReplayedSky(Sky):
                     first, last = first or label, label
                 position += len(line)
         if not last:
-            raise ValueError("%s holds no SONDA rows" % self._path)
+            raise ValueError("it holds no SONDA rows")
         return first, last
 
     def _is_header(self, fields: "list[bytes]") -> bool:
@@ -106,11 +105,9 @@ class ReplayedSky(Sky):
             label = self._label(fields)
             self._values(fields)
         except (ValueError, IndexError):
-            raise ValueError(
-                "%s, line %d: not a row of a SONDA file as INPE serves it" % (self._path, number)
-            )
+            raise ValueError("line %d: not a row of a SONDA file as INPE serves it" % number)
         if label <= last:
-            raise ValueError("%s, line %d: the time does not advance" % (self._path, number))
+            raise ValueError("line %d: the time does not advance" % number)
         return label
 
     def _label(self, fields: "list[bytes]") -> int:

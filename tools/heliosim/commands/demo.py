@@ -21,6 +21,7 @@ from heliolog._store import records
 from heliosim.demo.folder import BOARD_FOLDER, NODE, prepare
 from heliosim.demo.past import write_past
 from heliosim.demo.plan import PAST_DAYS, Plan, make_plan
+from heliosim.demo.replay_file import plain_copy
 from heliosim.launcher import SimulatedNode
 from heliosim.processes import Gateway, ProcessFailedError
 from heliosim.sky import daily_sums
@@ -59,8 +60,8 @@ def command(
     The station then stays up, with its page and its node live, until Ctrl-C.
     """
     place = {"latitude": latitude, "longitude": longitude, "utc_offset": utc_offset}
-    plan = make_plan(days, replay, place, seed)
     with ExitStack() as stack:
+        plan = make_plan(days, stack.enter_context(plain_copy(replay)) if replay else None, place, seed)
         path = folder or Path(stack.enter_context(TemporaryDirectory(prefix="heliosim-demo-")))
         prepare(path, plan, port)
         say(f"Starting the gateway and its broker on {path}")

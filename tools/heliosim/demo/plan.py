@@ -68,14 +68,12 @@ def _spec(place: dict[str, float | None], required: bool) -> dict[str, Any]:
 def _replay(spec: dict[str, Any], path: Path, days: int) -> Plan:
     try:
         sky = ReplayedSky(spec["latitude"], spec["longitude"], spec["utc_offset"], str(path))
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; give --replay a SONDA file") from None
     except ValueError as error:
-        raise InputError(f"{error}; --replay takes a one-minute SONDA file, unpacked") from None
+        raise InputError(f"{path.name}: {error}; --replay takes a one-minute SONDA file") from None
     # A file of UTC days ends some hours before the last local midnight, which is dark in most places.
     available = max((sky.end - sky.start + DAY // 4) // DAY, 0)
     if days > available:
         cure = f"give --days {available} or fewer" if available else "give a longer file"
-        raise InputError(f"{path} holds {available} local days after its first local midnight; {cure}")
+        raise InputError(f"{path.name} holds {available} local days after its first local midnight; {cure}")
     first = (sky.start + sky.offset_seconds) // DAY
     return Plan(spec, sky, "Replay", range(first, first + days), with_past=False)

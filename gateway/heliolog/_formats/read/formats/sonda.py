@@ -45,15 +45,19 @@ def layout(sheet: Sheet, options: Options) -> Layout:
     return replace(table, fields=fields, zone=UTC, label="end", ring_corrected=True, missing=_MISSING)
 
 
+def refuse_codes(sheet: Sheet) -> None:
+    """SONDA serves a file of quality codes beside each file of data, in the same layout."""
+    cells = [cell for row in _records(sheet) for cell in row[len(_TIME) :]]
+    codes = [cell for cell in cells if cell[:1].isdigit() or cell[:1] == "-"]
+    if len(set(codes) - {"0"}) and all(map(_CODE.fullmatch, codes)):
+        raise NotMeasurements("it holds SONDA's quality codes, not measurements; give the data file instead")
+
+
 def _old(sheet: Sheet) -> Layout:
     rows = _records(sheet)
     if not rows:
         raise NotMeasurements("no line starts with a station, a year, a day and a minute, as SONDA's do")
-    codes = [cell for cells in rows for cell in cells[len(_TIME) :] if cell[:1].isdigit() or cell[:1] == "-"]
-    if len(set(codes) - {"0"}) and all(map(_CODE.fullmatch, codes)):
-        raise NotMeasurements(
-            "it holds SONDA's quality codes, not measurements; import the data file instead"
-        )
+    refuse_codes(sheet)
     start = sheet.head.index(next(cells for cells in sheet.head if is_dated(cells)))
     sample = sheet.head[start:]
     time = (*_TIME[:3], "datetm", "min") if _is_stamped(sample[0]) else _TIME
