@@ -1,7 +1,7 @@
 """A sky that plays a one-minute file of INPE's SONDA network, in its older or its newer layout.
 
-It runs under MicroPython too, so it reads plain text only, which demo/replay_file.py makes of any other file.
-It holds an hour at a time.
+It runs under MicroPython too, so it reads a file only as INPE serves it; demo/replay_file.py rewrites any
+other. It holds an hour at a time.
 """
 
 from heliocore.solar import DAY
@@ -25,13 +25,12 @@ _MOST_HEADER_LINES = 20
 def _number(field: bytes) -> "float | None":
     if field.upper() in _NO_VALUE:
         return None
-    value = float(field.replace(b",", b".").decode())
+    value = float(field.decode())
     return None if value in _CODES or not -1e6 < value < 1e6 else value
 
 
 def _fields(line: bytes) -> "list[bytes]":
-    separator = b";" if b";" in line else b"\t" if b"\t" in line else b","
-    return [field.strip(b'\xef\xbb\xbf \t\r\n"') for field in line.split(separator)]
+    return [field.strip() for field in line.split(b";" if b";" in line else b",")]
 
 
 class ReplayedSky(Sky):
