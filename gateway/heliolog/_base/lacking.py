@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Bools, Floats, Ints
-from heliolog._base.measurements import Column, Measurements
+from heliolog._base.measurements import Column, LongMeasurements, Measurements
+
+_Rows = TypeVar("_Rows", bound=LongMeasurements)
 
 
 def meaning(column: Column) -> Column:
@@ -26,16 +30,10 @@ def lacking(rows: Measurements, stored: Iterable[Measurements]) -> Bools:
     return lacks
 
 
-def only(rows: Measurements, lacks: Bools) -> Measurements:
-    """The rows and the columns in which anything lacks."""
-    columns = [column for column, lack in zip(rows.columns, lacks, strict=True) if lack.any()]
-    return with_columns(rows, columns).select(np.flatnonzero(lacks.any(axis=0)))
-
-
-def with_columns(rows: Measurements, columns: Sequence[Column]) -> Measurements:
+def with_columns(rows: _Rows, columns: Sequence[Column]) -> _Rows:
     """Those that the rows do not have are missing throughout."""
     by_meaning = dict(zip(map(meaning, rows.columns), rows.values, strict=True))
-    nothing = np.broadcast_to(np.nan, len(rows.end))
+    nothing = spool.constant(np.nan, len(rows.end))
     values = tuple(by_meaning.get(meaning(column), nothing) for column in columns)
     return replace(rows, columns=tuple(columns), values=values)
 

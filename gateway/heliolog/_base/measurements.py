@@ -1,12 +1,16 @@
 """A file's values as it wrote them, with what it takes to turn them into the pipeline's units."""
 
-from dataclasses import dataclass, replace
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
 
+from heliolog._base import spool
 from heliolog._base.arrays import Floats, Ints
 from heliolog._base.raw import Block, Reading
+from heliolog._base.spool import Long
 
 
 @dataclass(frozen=True)
@@ -35,18 +39,40 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Measurements:
+class LongMeasurements:
     """Rows sorted by their end; those of one stamp are in the order written. NaN is missing."""
 
     step: int
-    end: Ints
-    duration: Ints
+    end: Long
+    duration: Long
     columns: tuple[Column, ...]
-    values: tuple[Floats, ...]
+    values: tuple[Long, ...]
 
     def select(self, rows: NDArray[Any] | slice) -> "Measurements":
         values = tuple(each[rows] for each in self.values)
-        return replace(self, end=self.end[rows], duration=self.duration[rows], values=values)
+        return Measurements(self.step, self.end[rows], self.duration[rows], self.columns, values)
+
+    def taken(self, rows: Long) -> "LongMeasurements":
+        end, duration, *values = (spool.taken(each, rows) for each in (self.end, self.duration, *self.values))
+        return LongMeasurements(self.step, end, duration, self.columns, tuple(values))
+
+    def pieces(self) -> Iterator["Measurements"]:
+        """Rows of one stamp stay together."""
+        start = 0
+        while start < len(self.end):
+            stop = min(start + spool.PIECE, len(self.end))
+            stop = bisect_right(range(len(self.end)), self.end[stop - 1], stop, key=self.end.__getitem__)
+            yield self.select(slice(start, stop))
+            start = stop
+
+
+@dataclass(frozen=True)
+class Measurements(LongMeasurements):
+    """All in memory."""
+
+    end: Ints
+    duration: Ints
+    values: tuple[Floats, ...]
 
     def block(self, origin: str = "file", import_id: int = 0) -> Block:
         readings = tuple(

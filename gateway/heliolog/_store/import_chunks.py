@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from heliolog._base.arrays import Ints
-from heliolog._base.measurements import Column, Measurements
+from heliolog._base.measurements import Column, LongMeasurements, Measurements
 from heliolog._base.times import DAY
 from heliolog._store.checksums import checksum, is_altered
 from heliolog._store.database import Connection
@@ -45,7 +45,7 @@ class Chunk:
         return bounds
 
 
-def packed(rows: Measurements, place: int = 0) -> Iterator[Chunk]:
+def packed(rows: LongMeasurements, place: int = 0) -> Iterator[Chunk]:
     for start in range(0, len(rows.end), ROWS):
         part = rows.select(slice(start, start + ROWS))
         arrays = part.end.astype("<i8"), part.duration.astype("<i4"), *(v.astype("<f8") for v in part.values)

@@ -18,7 +18,7 @@ import numpy as np
 
 from heliolog._base.errors import DamagedStoreError
 from heliolog._base.lacking import lacking, with_columns
-from heliolog._base.measurements import Column, Measurements, Unit
+from heliolog._base.measurements import Column, LongMeasurements, Measurements, Unit
 from heliolog._base.raw import Block
 from heliolog._base.times import iso_time
 from heliolog._store import import_chunks, revisions
@@ -149,7 +149,7 @@ def staging(db: Connection, folder: Path) -> Iterator[None]:
             _discard_staged(db)
 
 
-def stage(db: Connection, entry: Import, rows: Measurements, *, alone: bool = False) -> int:
+def stage(db: Connection, entry: Import, rows: LongMeasurements, *, alone: bool = False) -> int:
     """Writes an import that nothing sees yet, and returns its id. Call inside `staging`.
 
     With no daemon to take turns with, it is `alone`, and spares most commits and every pause.
@@ -164,7 +164,7 @@ def stage(db: Connection, entry: Import, rows: Measurements, *, alone: bool = Fa
 
 
 def publish(
-    db: Connection, shown: list[int], hidden: list[int], grown: Sequence[tuple[Import, Measurements]] = ()
+    db: Connection, shown: list[int], hidden: list[int], grown: Sequence[tuple[Import, LongMeasurements]] = ()
 ) -> None:
     """In one transaction, makes staged imports visible, withdraws standing ones, and adds to others."""
     changed = [_day_bounds(db, number) for number in (*shown, *hidden)]
@@ -176,7 +176,8 @@ def publish(
             revisions.touch(db, revisions.of_station(station), ends)
         for entry, rows in grown:
             db.execute("UPDATE imports SET sha256 = ? WHERE id = ?", (entry.sha256, entry.id))
-            add(db, entry, rows)
+            for piece in rows.pieces():
+                add(db, entry, piece)
 
 
 def enter(db: Connection, entry: Import) -> Import:

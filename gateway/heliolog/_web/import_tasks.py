@@ -81,7 +81,7 @@ def _table(place: Place, outcome: "Outcome", result: "Result", pictured: bool) -
         | {"unit": use.column.unit.name, "units": offered(station.quantities[use.column.quantity])}
         for use in outcome.columns
     ]
-    added = outcome.addition.rows if outcome.addition else result.measurements
+    added = outcome.addition.rows if outcome.addition else result.rows
     return {
         "entry": outcome.entry,
         "warnings": outcome.warnings,
@@ -98,7 +98,7 @@ def _table(place: Place, outcome: "Outcome", result: "Result", pictured: bool) -
         "has_radiation": any(
             use.values and station.quantities[use.column.quantity].integrated for use in outcome.columns
         ),
-        "clear_day": clear_day(result.measurements, station) if pictured else None,
+        "clear_day": clear_day(result.rows, station) if pictured else None,
     }
 
 

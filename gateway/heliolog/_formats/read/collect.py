@@ -7,9 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Bools, Floats
 from heliolog._base.errors import InputError
 from heliolog._base.raw import QUANTITIES
+from heliolog._base.spool import Long
 from heliolog._base.text import counted, fold
 from heliolog._formats.read.cells.delimited import BLANKS
 from heliolog._formats.read.cells.last_line import whole_rows
@@ -63,7 +65,7 @@ class Collector:
     _short: _Tally = field(default_factory=_Tally)
     _skipped: _Tally = field(default_factory=_Tally)
 
-    def run(self, tick: Callable[[], None]) -> tuple[list[Floats], Floats | None]:
+    def run(self, tick: Callable[[], None]) -> tuple[list[Long], Long | None]:
         """The values of each pick, and the rows' durations if the file has them."""
         layout = self.layout
         columns = [self._column(pick) for pick in self.picks]
@@ -101,8 +103,9 @@ class Collector:
         values = [self._finish(pick, column) for pick, column in zip(self.picks, columns, strict=True)]
         for pick, each in zip(self.picks, values, strict=True):
             if pick.weight is not None:
-                each *= np.where(each < 0, 1, more[pick.weight])  # a code for missing stays one
-            each += sum(more[index] for index in pick.plus)
+                spool.revise(each, _weigh, more[pick.weight])
+            if pick.plus:
+                spool.revise(each, _add, *(more[index] for index in pick.plus))
         return values, None if layout.duration is None else more[layout.duration]
 
     @cached_property
@@ -115,20 +118,19 @@ class Collector:
         words = _COMPASS if pick.row.aggregate == "direction" else None if pick.vital else {}
         return NumberColumn(field.name, (*self.layout.missing, *field.missing, *self.options.missing), words)
 
-    def _finish(self, pick: Pick, column: NumberColumn) -> Floats:
+    def _finish(self, pick: Pick, column: NumberColumn) -> Long:
         if column.stray:
             self.layout.warnings.append(
                 f"column {column.name} has text where numbers belong, from line {column.stray[0]} "
                 f"({column.stray[1]!r}); those cells were taken as missing"
             )
-        count = len(column)
         try:
             return column.finish(self.options.decimal, self.marks, self.separator)
         except Question as doubt:
             if pick.vital:
                 raise
             self.layout.warnings.append(f"{column.name} was not read: {doubt}")
-            return np.full(count, np.nan)
+            return spool.mapped(np.copy, spool.constant(np.nan, len(column)))
 
     def _without_stumps(self, rows: Rows) -> Rows:
         """A line that stops in its stamp has no values, and may show 12:1 for 12:15."""
@@ -209,6 +211,14 @@ class Collector:
         ):
             if tally.count:
                 self.layout.warnings.append(f"{counted(tally.count, 'line')} {kind}, from {tally.first}")
+
+
+def _weigh(values: Floats, weights: Floats) -> None:
+    values *= np.where(values < 0, 1, weights)  # a code for missing stays one
+
+
+def _add(values: Floats, *parts: Floats) -> None:
+    values += sum(parts)
 
 
 def _resembles(row: list[str], heading: list[str]) -> bool:

@@ -116,7 +116,7 @@ def _matches(name: str, wanted: str) -> bool:
 
 
 def _extent(name: str, result: Result) -> _Extent:
-    rows = result.measurements
+    rows = result.rows
     quantities = {column.quantity for column in rows.columns}
     main = quantities & set(VITAL) or quantities  # each of a logger's tables may have its battery
     return name, {(quantity, rows.step) for quantity in main}, int(rows.end[0]), int(rows.end[-1])

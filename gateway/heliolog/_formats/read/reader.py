@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from heliolog._base.arrays import Floats
+from heliolog._base import spool
 from heliolog._base.errors import InputError
-from heliolog._base.measurements import Column, Measurements
+from heliolog._base.measurements import Column, LongMeasurements, Measurements
 from heliolog._base.quantities import BUILT_IN
+from heliolog._base.spool import Long, Spool
 from heliolog._base.times import DAY
 from heliolog._config.stations import Station
 from heliolog._formats.read.cells.sheet import NoRows, NotMeasurements, Sheet
@@ -44,7 +46,7 @@ class Result:
     """What was understood of one table."""
 
     format: str
-    measurements: Measurements
+    rows: LongMeasurements
     period: str | None  # "interval", "day", "month", or None without times
     timing: str  # for people
     zone: str | None  # None where each stamp gives its own
@@ -61,6 +63,11 @@ class Result:
     first_line: int  # of values
     part: str
     sha256: str = ""
+
+    @cached_property
+    def measurements(self) -> Measurements:
+        """All of its rows, in memory."""
+        return self.rows.select(slice(None))
 
     @property
     def place(self) -> tuple[float, float] | None:
@@ -111,7 +118,7 @@ def _read(
 
     kept = _with_values(layout, columns, request.tail)
     described = tuple(_column(layout, options, each) for each in kept)
-    rows = Measurements(
+    rows = LongMeasurements(
         spans.step, spans.end, spans.duration, described, tuple(each.written for each in kept)
     )
     used = {
@@ -122,7 +129,7 @@ def _read(
     unread = [index for index, each in enumerate(layout.fields) if each.name and index not in used]
     return Result(
         format=name,
-        measurements=in_order(rows, layout, collector.stations),
+        rows=in_order(rows, layout, collector.stations),
         period=case.period,
         timing=spans.description,
         zone=str(spans.zone) if spans.zone else None,
@@ -159,12 +166,12 @@ def _clock(layout: Layout, options: Options, picks: list[Pick], optional: bool) 
 
 def _timed(
     clock: Clock | None,
-    values: list[Floats],
-    durations: Floats | None,
+    values: list[Long],
+    durations: Long | None,
     layout: Layout,
     options: Options,
     offset: int,
-) -> tuple[Intervals, list[Floats], str | None]:
+) -> tuple[Intervals, list[Long], str | None]:
     """The rows' intervals and values, oldest first if they came newest first, and the order of the dates."""
     if clock is None:
         count = len(values[0])
@@ -172,16 +179,19 @@ def _timed(
     times = clock.finish()
     if _newest_first(times):
         arrays: dict[str, Any] = {
-            name: each[::-1] for name, each in vars(times).items() if isinstance(each, np.ndarray)
+            name: spool.backwards(each)
+            for name, each in vars(times).items()
+            if isinstance(each, np.ndarray | Spool)
         }
         times = replace(times, **arrays)
-        values, durations = [each[::-1] for each in values], None if durations is None else durations[::-1]
+        values = list(map(spool.backwards, values))
+        durations = None if durations is None else spool.backwards(durations)
     return intervals(clock, times, layout, options, offset, durations), values, times.order
 
 
 def _newest_first(times: Times) -> bool:
-    steps = np.diff(times.local)
-    return bool((steps < 0).sum() > 4 * (steps > 0).sum())
+    pairs = spool.neighbours(times.local)
+    return spool.count(np.greater, *pairs) > 4 * spool.count(np.less, *pairs)
 
 
 def _period(spans: Intervals, layout: Layout, request: Request) -> str:
@@ -210,7 +220,7 @@ def _has_its_sun(layout: Layout, station: Station, request: Request) -> bool:
 
 def _with_values(layout: Layout, columns: list[Values], tail: bool) -> list[Values]:
     """Those that have any value, or all of them if none has."""
-    kept = [each for each in columns if not np.isnan(each.written).all()]
+    kept = [each for each in columns if each.known()]
     filled = {each.pick.index for each in kept}
     empty = sorted({each.pick.index for each in columns if each.pick.vital or not kept} - filled)
     if empty and not tail and not (kept and layout.sparse):

@@ -2,11 +2,14 @@
 
 import hashlib
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
-from heliolog._base.lacking import fits, lacking, only, with_columns
-from heliolog._base.measurements import Measurements
+from heliolog._base import spool
+from heliolog._base.lacking import fits, lacking, with_columns
+from heliolog._base.measurements import LongMeasurements
+from heliolog._base.spool import Spool
 from heliolog._formats.read import Result
 from heliolog._services.station.folder import Folder
 from heliolog._store import imports
@@ -18,7 +21,7 @@ from heliolog._store.imports import Import
 class Addition:
     held_by: list[Import]
     entry: Import  # one of those if the rows go into it; else a new one, with no id
-    rows: Measurements
+    rows: LongMeasurements
 
 
 def entry_of(station: str, file: str, result: Result) -> Import:
@@ -26,10 +29,10 @@ def entry_of(station: str, file: str, result: Result) -> Import:
     blank = Import(
         station, name, result.part, result.sha256, result.format, result.timing, "", 0, 0, 0, 0, ()
     )
-    return describing(blank, result.measurements)
+    return describing(blank, result.rows)
 
 
-def describing(entry: Import, rows: Measurements) -> Import:
+def describing(entry: Import, rows: LongMeasurements) -> Import:
     first, last = int(rows.end[0]), int(rows.end[-1])
     return replace(
         entry,
@@ -42,7 +45,7 @@ def describing(entry: Import, rows: Measurements) -> Import:
     )
 
 
-def is_kin(folder: Folder, old: Import, entry: Import, rows: Measurements) -> bool:
+def is_kin(folder: Folder, old: Import, entry: Import, rows: LongMeasurements) -> bool:
     """`old` is this very table, read in the same way, when it was shorter or longer or had fewer columns."""
     start, end = max(old.first, entry.first), min(old.last, entry.last)
     nested = (start, end) in ((old.first, old.last), (entry.first, entry.last))
@@ -53,29 +56,40 @@ def is_kin(folder: Folder, old: Import, entry: Import, rows: Measurements) -> bo
     same_file = old.part == entry.part and (old.file == entry.file or old.sha256 == entry.sha256)
     if not (same_file or old.watch):
         return old.rows == entry.rows and old.digest == _digest(with_columns(rows, old.columns))
-    with reading(folder.raw):
-        held = imports.stored(folder.raw, old, start - 1, end)
-    if old.sha256 == entry.sha256:  # it has not grown, so a value that is new here comes of other options
-        again = with_columns(rows, old.columns).select((rows.end >= start) & (rows.end <= end))
-        if lacking(again, [held]).any():
+    after = start - 1
+    for piece in rows.pieces():
+        with reading(folder.raw):
+            held = imports.stored(folder.raw, old, after, min(int(piece.end[-1]), end))
+        after = max(after, int(piece.end[-1]))
+        if old.sha256 == entry.sha256:  # it has not grown, so a value that is new here comes of other options
+            again = with_columns(piece, old.columns).select((piece.end >= start) & (piece.end <= end))
+            if lacking(again, [held]).any():
+                return False
+        if lacking(held, [piece]).any():
             return False
-    return not lacking(held, [rows]).any()
+    return True
 
 
-def beside(folder: Folder, kin: list[Import], entry: Import, rows: Measurements) -> Addition | None:
-    with reading(folder.raw):
-        lacks = lacking(rows, (imports.stored(folder.raw, old, entry.first - 1, entry.last) for old in kin))
-    if not lacks.any():
+def beside(folder: Folder, kin: list[Import], entry: Import, rows: LongMeasurements) -> Addition | None:
+    wanted, places, done = np.zeros(len(rows.columns), bool), Spool(np.int64), 0
+    for piece in rows.pieces():
+        window = int(piece.end[0]) - 1, int(piece.end[-1])
+        with reading(folder.raw):
+            lacks = lacking(piece, (imports.stored(folder.raw, old, *window) for old in kin))
+        wanted |= lacks.any(axis=1)
+        places.extend(done + np.flatnonzero(lacks.any(axis=0)))
+        done += len(piece.end)
+    if not (columns := list(compress(rows.columns, wanted))):
         return None
-    new = only(rows, lacks)
     for old in reversed(kin):
-        if old.file == entry.file and not old.watch and fits(new.columns, old.columns):
-            whole = with_columns(rows, old.columns).select(np.flatnonzero(lacks.any(axis=0)))
+        if old.file == entry.file and not old.watch and fits(columns, old.columns):
+            whole = with_columns(rows, old.columns).taken(places.finished())
             return Addition(kin, replace(old, sha256=entry.sha256), whole)
+    new = with_columns(rows, columns).taken(places.finished())
     return Addition(kin, describing(entry, new), new)
 
 
-def _digest(rows: Measurements) -> str:
+def _digest(rows: LongMeasurements) -> str:
     digest = hashlib.sha256()
     for column in rows.columns:
         unit = column.unit
@@ -85,7 +99,9 @@ def _digest(rows: Measurements) -> str:
         later = (column.modelled, column.height) if column.modelled or column.height else ()
         digest.update(repr((*meaning, *scale, *later)).encode())
     for times in (rows.end, rows.duration):
-        digest.update(np.ascontiguousarray(times, "<i8").data)
+        for [some] in spool.pieces(times):
+            digest.update(np.ascontiguousarray(some, "<i8").data)
     for values in rows.values:
-        digest.update(np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8", copy=False).data)
+        for [some] in spool.pieces(values):
+            digest.update(np.where(np.isnan(some), np.inf, some + 0.0).astype("<f8", copy=False).data)
     return digest.hexdigest()

@@ -5,7 +5,7 @@ from math import acos, cos, radians, sin
 
 import numpy as np
 
-from heliolog._base.measurements import Measurements
+from heliolog._base.measurements import LongMeasurements
 from heliolog._base.times import DAY, HOUR, iso_time
 from heliolog._config.stations import Station
 from heliolog._diagnosis import wrong_clock
@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 100_000
 
 
 def against_the_station(result: Result, station: Station) -> list[str]:
-    rows = result.measurements
+    rows = result.rows
     found = [
         _elsewhere(result.place, station),
         None if result.mistimed else (_daylight if rows.step < DAY else _day_length)(rows, station),
@@ -42,17 +42,14 @@ def _elsewhere(place: tuple[float, float] | None, station: Station) -> str | Non
     )
 
 
-def _daylight(rows: Measurements, station: Station) -> str | None:
+def _daylight(rows: LongMeasurements, station: Station) -> str | None:
     """All of the file is looked at, a piece at a time: daylight saving may begin years into it."""
     lights = [
         i for name in ("ghi", "dhi", "dni") for i, each in enumerate(rows.columns) if each.quantity == name
     ]
-    if len(rows.end) > _ROWS_AT_ONCE and (stride := _FINE_ENOUGH // rows.step) > 1:
-        rows = rows.select(slice(None, None, stride))
-    else:
-        stride = 1
-    for start in range(0, len(rows.end) if lights else 0, _ROWS_AT_ONCE):
-        piece = rows.select(slice(start, start + _ROWS_AT_ONCE))
+    stride = max(_FINE_ENOUGH // rows.step, 1) if len(rows.end) > _ROWS_AT_ONCE else 1
+    for start in range(0, len(rows.end) if lights else 0, _ROWS_AT_ONCE * stride):
+        piece = rows.select(slice(start, start + _ROWS_AT_ONCE * stride, stride))
         piece = piece.select(np.diff(piece.end, append=piece.end[-1] + 1) != 0)
         column = piece.columns[lights[0]]
         values = column.unit.convert(piece.values[lights[0]], piece.duration)
@@ -72,7 +69,8 @@ def _daylight(rows: Measurements, station: Station) -> str | None:
     return None
 
 
-def _day_length(rows: Measurements, station: Station) -> str | None:
+def _day_length(days: LongMeasurements, station: Station) -> str | None:
+    rows = days.select(slice(None))
     sun = geometry.over_days(station, (rows.end - 1 + station.offset) // DAY)
     for column, written in zip(rows.columns, rows.values, strict=True):
         ceiling = {"ghi": 0.9 * sun.extra * 1e6 / DAY + 5, "sunshine": (sun.length + 0.5) * HOUR / DAY}.get(

@@ -71,7 +71,7 @@ def import_files(
                 raise placed(error, path) from None
             seen(outcome, result)
             standing = [each for each in standing if each not in outcome.replaces]
-            entry, rows = outcome.entry, result.measurements
+            entry, rows = outcome.entry, result.rows
             if addition := outcome.addition:
                 entry, rows = addition.entry, addition.rows
             if entry.id:
@@ -133,9 +133,9 @@ def _outcome(
     same = next((each for each in standing if each.digest == entry.digest), None)
     kin, addition = [], None
     if not (same or replacing):
-        kin = [each for each in standing if additions.is_kin(folder, each, entry, result.measurements)]
+        kin = [each for each in standing if additions.is_kin(folder, each, entry, result.rows)]
     if kin:
-        addition = additions.beside(folder, kin, entry, result.measurements)
+        addition = additions.beside(folder, kin, entry, result.rows)
         same = None if addition else kin[0]
     standing = [each for each in standing if each not in kin]
     rivals = [

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from heliolog._base.arrays import Ints
+from heliolog._base import spool
+from heliolog._base.arrays import Bools, Ints
 from heliolog._base.errors import InputError
 from heliolog._base.measurements import Column, Measurements
 from heliolog._base.raw import QUANTITIES
@@ -28,8 +29,12 @@ class ColumnUse:
 
 def describe(result: Result, name: str, station: Station) -> tuple[list[ColumnUse], list[str]]:
     """With warnings for the values that no result will use."""
-    rows = result.measurements
-    turns = np.flatnonzero(np.diff((rows.end - 1 + station.offset) // DAY))
+    rows = result.rows
+
+    def other_day(before: Ints, after: Ints) -> Bools:
+        return np.not_equal(*((end - 1 + station.offset) // DAY for end in (before, after)))
+
+    turns = spool.where(other_day, *spool.neighbours(rows.end))[:]
     bounds = rows.select(np.unique(np.concatenate([[0, len(rows.end) - 1], turns, turns + 1])))
     uses, warnings = [], []
     for column, values, assumed in zip(rows.columns, rows.values, result.assumed, strict=True):
@@ -40,7 +45,7 @@ def describe(result: Result, name: str, station: Station) -> tuple[list[ColumnUs
             warnings.append(
                 f"{_unusable(column, name, station, lost)}. Until then those values are kept, unused"
             )
-        uses.append(ColumnUse(column, assumed, int(np.isfinite(values).sum()), words))
+        uses.append(ColumnUse(column, assumed, spool.count(np.isfinite, values), words))
     return uses, warnings
 
 

@@ -1,11 +1,13 @@
 """A file's clearest day beside the clear sky, where a wrong zone or unit is plain to see."""
 
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Floats, Ints, ratio
-from heliolog._base.measurements import Measurements
+from heliolog._base.measurements import LongMeasurements, Measurements
 from heliolog._base.times import DAY
 from heliolog._config.stations import Station
 from heliolog._pipeline import clear_sky
@@ -32,14 +34,16 @@ class ClearDay:
     clear: Curve  # always of global
 
 
-def clear_day(rows: Measurements, station: Station) -> ClearDay | None:
+def clear_day(rows: LongMeasurements, station: Station) -> ClearDay | None:
     """None without sunlight."""
     for name in ("ghi", "poa_global", "dni", "dhi"):
         for column, values in zip(rows.columns, rows.values, strict=True):
-            known = np.isfinite(values)
-            if column.quantity == name and known.any():
-                light = replace(rows, columns=(column,), values=(values,)).select(known)
-                return _days(light, station) if rows.step >= DAY else _day(light, station)
+            if column.quantity == name and len(known := spool.where(np.isfinite, values)):
+                light = replace(rows, columns=(column,), values=(values,)).taken(known)
+                if rows.step >= DAY:
+                    return _days(light.select(slice(None)), station)
+                _, best = max((_clearest(each, station) for each in light.pieces()), key=itemgetter(0))
+                return _day(best, station)
     return None
 
 
@@ -51,7 +55,8 @@ def _days(light: Measurements, station: Station) -> ClearDay:
     return ClearDay(light.columns[0].quantity, True, read, Curve(middle, clear))
 
 
-def _day(light: Measurements, station: Station) -> ClearDay:
+def _clearest(light: Measurements, station: Station) -> tuple[float, Measurements]:
+    """The best day's score, and its rows."""
     days, index = np.unique((light.end - 1 + station.offset) // DAY, return_inverse=True)
     # Bright for its season, and smooth: one hump climbs and falls twice its height. Neither needs the clock.
     values = light.columns[0].unit.convert(light.values[0], light.duration).clip(0)
@@ -59,10 +64,13 @@ def _day(light: Measurements, station: Station) -> ClearDay:
     travel = np.bincount(index, np.abs(np.diff(values, prepend=0)))
     peak = np.maximum.reduceat(values, np.flatnonzero(np.diff(index, prepend=-1)))
     smoothness = ratio(2 * peak, travel, 0).clip(max=1)
-    best = int(np.argmax(ratio(energy, clear_sky.over_days(station, days), 0) * smoothness))
-    light = light.select(index == best)
+    score = ratio(energy, clear_sky.over_days(station, days), 0) * smoothness
+    return float(score.max()), light.select(index == score.argmax())
+
+
+def _day(light: Measurements, station: Station) -> ClearDay:
     light = light.select(slice(None, None, -(-len(light.end) // _POINTS)))
-    ends = station.midnight(days[best]) + np.arange(_CURVE_STEP, DAY + 1, _CURVE_STEP)
+    ends = station.midnight(station.day_of(int(light.end[0]))) + np.arange(_CURVE_STEP, DAY + 1, _CURVE_STEP)
     clear = clear_sky.over_intervals(station, ends, np.full(len(ends), _CURVE_STEP))
     read = Curve(light.end - light.duration // 2, _watts(light, station))
     return ClearDay(light.columns[0].quantity, False, read, Curve(ends - _CURVE_STEP // 2, clear))

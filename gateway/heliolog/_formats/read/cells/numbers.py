@@ -7,9 +7,10 @@ from math import nan
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Floats, Ints
+from heliolog._base.spool import Long, Spool
 from heliolog._base.text import fold
-from heliolog._formats.read.cells.growing import Growing
 from heliolog._formats.read.cells.packed import plain_numbers
 from heliolog._formats.read.cells.sheet import Rows
 from heliolog._formats.read.questions import Choice, Question
@@ -72,6 +73,13 @@ def proven_marks(text: str) -> set[str]:
     return {mark for mark in ".," if mark in text and _PROOF[mark].search(text)}
 
 
+def _plainly_decimal(mark: str, values: Long, doubtful: Long, separator: str | None) -> bool:
+    """Whole numbers beside 1.234 suggest thousands; so do commas that had to be quoted."""
+    if separator == ",":
+        return mark == "."
+    return spool.count(lambda some: some > 0, values) == spool.count(lambda rows: values[rows] > 0, doubtful)
+
+
 class NumberColumn:
     """Collects a column. Whether 1.234 is about one or about a thousand is settled once all of it is seen."""
 
@@ -85,8 +93,8 @@ class NumberColumn:
         self._missing = {fold(text) for text in missing}
         self._codes = [value for text in missing if (value := number(text)) is not None]
         self._aliases = {"": "nan"}
-        self._values = Growing(float)
-        self._doubts: dict[str, list[Ints]] = {".": [], ",": []}
+        self._values = Spool(float)
+        self._doubts = {mark: Spool(np.int64) for mark in ".,"}
         self._examples: dict[str, tuple[int, str]] = {}
 
     def __len__(self) -> int:
@@ -117,15 +125,14 @@ class NumberColumn:
         self._values.extend(values)
         return True
 
-    def finish(self, stated: str | None, in_file: set[str], separator: str | None) -> Floats:
+    def finish(self, stated: str | None, in_file: set[str], separator: str | None) -> Long:
         """`stated` is the user's decimal mark, `in_file` those that any of the file's columns prove."""
-        values: Floats = self._values.take()
+        values = self._values.finished()
         for mark, doubts in self._doubts.items():
-            rows = np.concatenate([np.zeros(0, np.int64), *doubts])
-            if not len(rows):
+            if not len(rows := doubts.finished()):
                 continue
             marks = {stated} if stated else self.decimal_marks or in_file
-            if not marks and self._plainly_decimal(mark, values, separator):
+            if not marks and _plainly_decimal(mark, values, rows, separator):
                 continue
             if not marks or (len(marks) > 1 and not self.decimal_marks):
                 line, cell = self._examples[mark]
@@ -135,24 +142,21 @@ class NumberColumn:
                     "decimal",
                     [Choice.of("1,234.5", decimal="point"), Choice.of("1.234,5", decimal="comma")],
                 )
-            if mark not in marks:
-                values[rows] = np.round(values[rows] * 1000)
-        values[(np.abs(values) > _FILL) | np.isin(values, self._codes)] = nan
+            for [some] in spool.pieces(rows) if mark not in marks else ():
+                values[some] = np.round(values[some] * 1000)
+        spool.revise(values, self._clear)
         return values
+
+    def _clear(self, values: Floats) -> None:
+        values[(np.abs(values) > _FILL) | np.isin(values, self._codes)] = nan
+        values += 0  # -0.00 is zero
 
     def _weigh(self, mark: str, text: str, cells: list[str], lines: Ints) -> None:
         if mark in proven_marks(text):
             self.decimal_marks.add(mark)
         elif rows := [place for place, cell in enumerate(cells) if _DOUBTFUL[mark].fullmatch(cell)]:
-            self._doubts[mark].append(np.array(rows) + len(self._values))
+            self._doubts[mark].extend(np.array(rows) + len(self._values))
             self._examples.setdefault(mark, (int(lines[rows[0]]), cells[rows[0]].strip()))
-
-    def _plainly_decimal(self, mark: str, values: Floats, separator: str | None) -> bool:
-        """Whole numbers beside 1.234 suggest thousands; so do commas that had to be quoted."""
-        if separator == ",":
-            return mark == "."
-        others = np.delete(values, np.concatenate(self._doubts[mark]))
-        return not (others > 0).any()
 
     def _one_by_one(self, cells: list[str], lines: Ints) -> Floats:
         values = {}

@@ -1,11 +1,15 @@
 """A sheet's columns once they are numbers, and all that they are judged by."""
 
 from dataclasses import dataclass, field
+from functools import reduce
+from math import ceil
 
 import numpy as np
 
-from heliolog._base.arrays import Floats, Ints
+from heliolog._base import spool
+from heliolog._base.arrays import Bools, Floats, Ints
 from heliolog._base.measurements import Unit
+from heliolog._base.spool import Long
 from heliolog._config.stations import Station
 from heliolog._formats.read.layout import Layout, Pick
 from heliolog._formats.read.options import Options
@@ -17,9 +21,15 @@ SAMPLE = 50_000  # rows
 @dataclass(frozen=True, eq=False)
 class Values:
     pick: Pick
-    written: Floats
+    written: Long
     unit: Unit
     assumed: bool  # nothing stated the unit
+
+    def known(self) -> int:
+        return spool.count(np.isfinite, self.written)
+
+    def is_ever_positive(self) -> bool:
+        return any((some > 0).any() for [some] in spool.pieces(self.written))
 
 
 @dataclass(frozen=True)
@@ -47,13 +57,24 @@ class Case:
 
 def sample(*columns: Values) -> Ints:
     """Some of the rows in which all have a value."""
-    rows = np.flatnonzero(np.logical_and.reduce([np.isfinite(each.written) for each in columns]))
+    written = [each.written for each in columns]
+    count = spool.count(_all_known, *written)
     # A prime stride does not fall into step with the hours of the day.
-    stride = next(prime for prime in (1, 7, 23, 101, 1009) if len(rows) <= prime * SAMPLE)
-    return rows[::stride].copy()
+    stride = next(prime for prime in (1, 7, 23, 101, 1009) if count <= prime * SAMPLE)
+    if count == len(written[0]):
+        return np.arange(0, count, stride)
+    return spool.where(_all_known, *written)[::stride].copy()
 
 
-def peak(values: Floats) -> float:
+def _all_known(*values: Floats) -> Bools:
+    return reduce(np.logical_and, map(np.isfinite, values))
+
+
+def peak(values: Long) -> float:
     """The highest value, but for a spike or two in a thousand."""
-    known = values[np.isfinite(values)]
-    return float(np.quantile(known, 0.998, method="higher")) if len(known) else 0.0
+    known = spool.count(np.isfinite, values)
+    wanted, highest = known - ceil((known - 1) * 0.998), np.zeros(0)
+    for [some] in spool.pieces(values) if known else ():
+        highest = np.append(highest, some[np.isfinite(some)])
+        highest = np.partition(highest, -wanted)[-wanted:] if len(highest) > wanted else highest
+    return float(highest.min()) if known else 0.0

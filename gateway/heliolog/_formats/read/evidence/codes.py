@@ -5,10 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Floats, Ints
 from heliolog._base.measurements import Unit
 from heliolog._base.quantities import Quantity
 from heliolog._base.raw import COMPONENTS
+from heliolog._base.spool import Long
 from heliolog._base.text import counted
 from heliolog._base.times import DAY, HOUR
 from heliolog._formats.read.columns import names, units
@@ -32,7 +34,7 @@ _NO_UNIT = re.compile(r"(?i)^(-+|unitless|dimensionless|adimensional|none|n/a)$"
 _OVERFLOWS = (6999, 7999)  # the most that Campbell's two-byte numbers hold
 
 
-def with_units(case: Case, picks: list[Pick], columns: list[Floats]) -> list[Values]:
+def with_units(case: Case, picks: list[Pick], columns: list[Long]) -> list[Values]:
     """Without the columns whose unit cannot be used. Missing values become NaN, in place."""
     found = []
     for pick, written in zip(picks, columns, strict=True):
@@ -48,15 +50,21 @@ def may_be_rescaled(case: Case, column: Values) -> bool:
     return headed or (column.assumed and column.pick.row.unit in RESCALED)
 
 
-def codes_in(column: Values, duration: Ints) -> Ints:
+def codes_in(column: Values, values: Floats, duration: Ints) -> Ints:
     """The rows of 999 and its like, which are codes only where no instrument could have read them."""
-    values, unit = column.written, column.unit
-    codes = np.flatnonzero(values >= 99)
+    unit, codes = column.unit, np.flatnonzero(values >= 99)
     codes = codes[np.isin(values[codes], (*_NINES, *_SMALL_NINES))]
     if unit.microvolts:
         codes = codes[values[codes] > 1000]  # an amplified sensor may well read 999 mV
     ceiling = 60_000 if unit.microvolts else highest(column.pick.row, duration[codes]) * 1.25
     return codes[unit.convert(values[codes], duration[codes]) > ceiling]
+
+
+def clear_codes(case: Case, column: Values) -> None:
+    def clear(values: Floats, duration: Ints) -> None:
+        values[codes_in(column, values, duration)] = np.nan
+
+    spool.revise(column.written, clear, case.spans.duration)
 
 
 def highest(row: Quantity, duration: Ints) -> Floats:
@@ -95,7 +103,7 @@ def unit_question(problem: str, pick: Pick, fitting: list[str]) -> Question:
     return Question(f"{problem}; {cure}", "unit", [*choices, leave], pick.role)
 
 
-def _stated(case: Case, pick: Pick, written: Floats, rivalled: bool) -> Values | None:
+def _stated(case: Case, pick: Pick, written: Long, rivalled: bool) -> Values | None:
     field, row, name = case.layout.fields[pick.index], pick.row, case.name(pick)
     said = stated_unit(case.options, pick)
     own = _NO_UNIT.sub("", field.unit) or names.split_unit(field.name)[1]
@@ -135,20 +143,24 @@ def _calibrated(case: Case, pick: Pick) -> bool:
 
 
 def _clear(case: Case, column: Values) -> None:
-    values, trace = column.written, case.layout.fields[column.pick.index].trace
-    if trace is not None:
-        values[values == trace] = 0
-    negative = np.flatnonzero(values <= -99)
+    trace = case.layout.fields[column.pick.index].trace
     # -99 is a thermopile's night offset in µV, and a clear night's net radiation.
     small = () if column.unit.microvolts or -np.inf < column.pick.row.limits[0] < -99 else _SMALL_NINES
-    values[negative[np.isin(-values[negative], (*_NINES, *small, 32768))]] = np.nan
+
+    def clear_negative(values: Floats) -> None:
+        if trace is not None:
+            values[values == trace] = 0
+        negative = np.flatnonzero(values <= -99)
+        values[negative[np.isin(-values[negative], (*_NINES, *small, 32768))]] = np.nan
+
+    spool.revise(column.written, clear_negative)
     if not may_be_rescaled(case, column):
-        values[codes_in(column, case.spans.duration)] = np.nan
-    top = np.nanmax(values, initial=0)
-    if top in _OVERFLOWS and (case.layout.campbell or (values == top).sum() > 2):
-        stuck = values == top
-        values[stuck] = np.nan
+        clear_codes(case, column)
+    _, top = spool.extremes(column.written)
+    stuck = spool.count(lambda values: values == top, column.written) if top in _OVERFLOWS else 0
+    if stuck > (0 if case.layout.campbell else 2):
+        spool.revise(column.written, lambda values: np.putmask(values, values == top, np.nan))
         case.layout.warnings.append(
             f"column {case.name(column.pick)} stops at {top:g}, the most that its logger can store, in "
-            f"{counted(int(stuck.sum()), 'row')}; they were taken as missing"
+            f"{counted(stuck, 'row')}; they were taken as missing"
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Floats, Ints
 from heliolog._base.times import DAY, HOUR
 from heliolog._config.stations import Station
@@ -84,15 +85,20 @@ def _problem(moved: float, cure: str) -> str:
 
 def _timed(case: Case, station: Station, light: Values) -> _Days | None:
     spans = case.spans
-    numbers = (spans.end - 1 + station.offset) // DAY
-    first = int(numbers.min())
-    present = np.flatnonzero(np.bincount(numbers - first))
-    chosen = np.zeros(present[-1] + 1, bool)
-    chosen[present[:: len(present) // _DAYS + 1]] = True
-    rows = np.flatnonzero(chosen[numbers - first] & np.isfinite(light.written))
-    rows = rows[np.unique(spans.end[rows], return_index=True)[1]]
-    days, day, duration = range(first, first + len(chosen)), numbers[rows] - first, spans.duration[rows]
-    end, means = spans.end[rows], case.means(light, rows)
+
+    def day_of(end: Ints) -> Ints:
+        return (end - 1 + station.offset) // DAY
+
+    present, _ = spool.tally(day_of(end) for [end] in spool.pieces(spans.end))
+    first = int(present[0])
+    chosen = np.zeros(present[-1] - first + 1, bool)
+    chosen[present[:: len(present) // _DAYS + 1] - first] = True
+    rows = spool.where(
+        lambda end, written: chosen[day_of(end) - first] & np.isfinite(written), spans.end, light.written
+    )[:]
+    end, places = np.unique(spans.end[rows], return_index=True)
+    days, day = range(first, first + len(chosen)), day_of(end) - first
+    duration, means = spans.duration[rows[places]], case.means(light, rows[places])
     angle = geometry.over_intervals(station, end, duration).hour_angle
     late, longer = daylight.timing(station, days, day, angle, duration, means)
     if not len(timed := np.flatnonzero(np.abs(longer) < 80 * _MINUTE)):

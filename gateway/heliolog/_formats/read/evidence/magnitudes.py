@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Floats
 from heliolog._base.raw import COMPONENTS
 from heliolog._base.times import DAY, HOUR
@@ -27,7 +28,7 @@ def judged(case: Case, columns: list[Values]) -> list[Values]:
     radiation = [
         each
         for each in columns
-        if each.pick.quantity in COMPONENTS and not each.unit.microvolts and (each.written > 0).any()
+        if each.pick.quantity in COMPONENTS and not each.unit.microvolts and each.is_ever_positive()
     ]
     # Direct is rightly nil on a dull day, so only the brightest column is judged, and global by preference.
     if radiation:
@@ -69,16 +70,14 @@ def _rescaled(case: Case, column: Values) -> Values:
         elif fitting and peak(column.written) >= 100:
             case.doubt(f"{case.name(column.pick)} is headed kW/m², but was read as W/m², as its values show")
             column = fitting
-    column.written[codes.codes_in(column, case.spans.duration)] = np.nan
+    codes.clear_codes(case, column)
     return column
 
 
 def _misfit(case: Case, column: Values) -> str:
     """Whether too many values to be spikes are too "large" or too "small" for anything to have measured."""
     rows, row, unit = sample(column), column.pick.row, column.unit
-    rows = np.delete(
-        rows, codes.codes_in(replace(column, written=column.written[rows]), case.spans.duration[rows])
-    )
+    rows = np.delete(rows, codes.codes_in(column, column.written[rows], case.spans.duration[rows]))
     means, highest = case.means(column, rows), codes.highest(row, case.spans.duration[rows])
     if unit.microvolts:
         highest = np.full(len(rows), 15e6)
@@ -138,9 +137,9 @@ def _is_reduced(case: Case, column: Values) -> bool:
 
 def _runs_up(case: Case, column: Values) -> bool:
     """A counter stays where the rain left it, for hours; rain itself seldom gives one amount twice."""
-    values = column.written
-    still = np.count_nonzero((values[1:] == values[:-1]) & (values[1:] > 0))
-    rises = np.count_nonzero(np.diff(values) > 0)
+    pairs = spool.neighbours(column.written)
+    still = spool.count(lambda before, after: (after == before) & (after > 0), *pairs)
+    rises = spool.count(np.less, *pairs)
     return bool(still > max(1.5 * rises, 5) and still * case.spans.step > 6 * HOUR)
 
 

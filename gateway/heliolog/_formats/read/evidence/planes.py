@@ -19,7 +19,7 @@ _CLOSES, _FAILS = 0.04, 0.12  # the usual gap between global and its parts, as a
 
 def check_planes(case: Case, station: Station, columns: list[Values]) -> list[Values]:
     """Without a direct that is on the horizontal, where global and diffuse give it anyway."""
-    usable = [each for each in columns if not each.unit.microvolts and (each.written > 0).any()]
+    usable = [each for each in columns if not each.unit.microvolts and each.is_ever_positive()]
     found = {each.pick.quantity: each for each in reversed(usable) if each.pick.quantity in COMPONENTS}
     closes = False
     if len(found) == len(COMPONENTS):

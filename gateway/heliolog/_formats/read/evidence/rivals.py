@@ -26,7 +26,7 @@ def one_each(case: Case, columns: list[Values]) -> list[Values]:
 
 def _chosen(case: Case, rivals: list[Values]) -> list[Values]:
     pick, layout = rivals[0].pick, case.layout
-    rivals = [each for each in rivals if np.isfinite(each.written).any()] or rivals[:1]
+    rivals = [each for each in rivals if each.known()] or rivals[:1]
     # A mean says more of its interval than a sample does, and a direct that is called normal is.
     labels = {
         each: fold(f"{case.name(each.pick)} {layout.fields[each.pick.index].statistic}") for each in rivals
@@ -40,7 +40,7 @@ def _chosen(case: Case, rivals: list[Values]) -> list[Values]:
         rivals = [each for each, height in zip(rivals, heights, strict=True) if height == level]
     best = max(
         sorted(rivals, key=labels.__getitem__),
-        key=lambda each: (np.isfinite(each.written).sum(), not each.pick.unknown, not each.assumed),
+        key=lambda each: (each.known(), not each.pick.unknown, not each.assumed),
     )
     if all(_agree(case, best, each) for each in rivals if each is not best):
         return [best]

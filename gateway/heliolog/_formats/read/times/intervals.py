@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import tzinfo
+from typing import Any
 
 import numpy as np
 
-from heliolog._base.arrays import Floats, Ints
+from heliolog._base import spool
+from heliolog._base.arrays import Ints
+from heliolog._base.spool import Long
 from heliolog._base.times import DAY, HOUR
 from heliolog._formats.read.columns.picks import column_choices
 from heliolog._formats.read.layout import Layout
@@ -33,8 +36,8 @@ _LABEL_WORDS = {
 class Intervals:
     """A value for each row, in the order written."""
 
-    end: Ints
-    duration: Ints
+    end: Long
+    duration: Long
     step: int
     spacing: int  # the least seconds between two daily rows: more than a day for weekly or monthly tables
     description: str
@@ -44,7 +47,7 @@ class Intervals:
 
 
 def intervals(
-    clock: Clock, times: Times, layout: Layout, options: Options, offset: int, stated: Floats | None
+    clock: Clock, times: Times, layout: Layout, options: Options, offset: int, stated: Long | None
 ) -> Intervals:
     """`offset` is the station's, in seconds. `stated` are the rows' durations, if the file has them."""
     told = options.zone or clock.zone or layout.zone or layout.header_zone
@@ -53,67 +56,86 @@ def intervals(
     dates = f"; dates {ORDER_WORDS[times.order]}" if times.order else ""
     if stated is None and _is_daily(times, layout, options):
         days, words = _days(times, layout, zone, label, offset)
-        spacing = DAY if options.interval else int(np.diff(_distinct(days)).min(initial=10**6)) * DAY
+        spacing = DAY if options.interval else int(np.diff(spool.distinct(days)[:]).min(initial=10**6)) * DAY
         # Stamped at noon, a day stays the same day if the station's offset is corrected later.
-        noon, duration = days * DAY + 12 * HOUR - offset, np.full(len(days), DAY)
-        return Intervals(noon, duration, DAY, spacing, f"one row a day, {words}{dates}", zone, label or "end")
+        noon, whole = days * DAY + 12 * HOUR - offset, np.full(len(days), DAY)
+        return Intervals(noon, whole, DAY, spacing, f"one row a day, {words}{dates}", zone, label or "end")
     if layout.solar_time and not told:
         raise Question(
             "its header speaks of true solar time, which is not read; save it in UTC, "
             "or if its stamps are in a zone give that with --timezone",
             "timezone",
         )
-    utc = _utc(times, zone) + layout.shift
+    utc = _utc(times, zone)
     stated = times.lengths if stated is None else stated
     if options.interval:
-        duration = np.full(len(utc), options.interval)
-    elif stated is not None and ((stated >= 1) & (stated < DAY)).all():
-        duration = stated.astype(np.int64)
+        duration = spool.constant(options.interval, len(utc))
+    elif stated is not None and spool.count(lambda some: (some >= 1) & (some < DAY), stated) == len(utc):
+        duration = spool.mapped(lambda some: some.astype(np.int64), stated)
     else:
-        duration = durations(-utc if label == "start" else utc)
-    steps, counts = np.unique(duration, return_counts=True)
+        duration = durations(spool.mapped(np.negative, utc) if label == "start" else utc)
+    steps, counts = spool.tally(some for [some] in spool.pieces(duration))
     spelled = ", ".join(spell_interval(int(step)) for step in steps[np.argsort(-counts, kind="stable")][:5])
     description = f"every {spelled}; {zone_words}; {_LABEL_WORDS[label]}{dates}"
-    end = utc + (duration * LABELS[label or "end"]).astype(np.int64)
-    own = bool((times.offset != NONE).all())
+    share = LABELS[label or "end"]
+    end = spool.mapped(
+        lambda some, long: some + layout.shift + (long * share).astype(np.int64), utc, duration
+    )
+    own = spool.extremes(times.offset)[0] != NONE
     guessed = frozenset(name for name, known in (("timezone", told or own), ("label", label)) if not known)
     step = int(steps[counts.argmax()])
     return Intervals(end, duration, step, 0, description, None if own else zone, label or "end", guessed)
 
 
-def durations(ends: Ints) -> Ints:
+def durations(ends: Long) -> Long:
     """Each row's interval. A gap does not lengthen it, and a logger that was set to another is followed."""
-    stamps = _distinct(ends)
+    stamps = spool.distinct(ends)
     if len(stamps) < 2:
         problem = "it has one time only, which does not show its interval; give --interval 5min, say"
         raise Question(problem, "interval", _USUAL_INTERVALS)
-    gaps = np.diff(stamps)
-    wandering = np.flatnonzero(gaps % 60)
+    gaps = spool.mapped(_gaps, *spool.neighbours(stamps))
+    runs = np.concatenate([_runs(gaps, rows) for rows in spool.slices(len(gaps))])
+    steps = gaps[runs]
+    if len(set(steps.tolist())) < 2:
+        return spool.constant(steps[0] if len(runs) else _usual(gaps), len(ends))
+
+    def own(rows: slice) -> Any:
+        """Each stamp takes the interval of the run that it is in or next to."""
+        run = np.searchsorted(runs, np.arange(rows.start, rows.stop) - 1, "right")
+        earlier, later = steps[np.maximum(run - 1, 0)], steps[np.minimum(run, len(runs) - 1)]
+        around = gaps[max(rows.start - 1, 0) : rows.stop]
+        around = np.pad(around, (int(rows.start == 0), int(rows.stop == len(stamps))))
+        before, after = around[:-1], around[1:]
+        return np.where((before == earlier) | ((after == earlier) & (before != later)), earlier, later)
+
+    lengths = spool.joined(map(own, spool.slices(len(stamps))))
+    lasts = np.append(spool.where(np.not_equal, *spool.neighbours(lengths))[:], len(stamps) - 1)
+    until, length = stamps[lasts], lengths[lasts]
+    return spool.mapped(lambda some: length[np.searchsorted(until, some)], ends)
+
+
+def _gaps(before: Ints, after: Ints) -> Ints:
+    """A clock that wanders by some seconds is taken to mean whole minutes."""
+    gaps = after - before
+    wandering = np.flatnonzero(gaps != gaps // 60 * 60)
     minutes = (gaps[wandering] + 30) // 60 * 60
     near = (gaps[wandering] > 50) & (np.abs(gaps[wandering] - minutes) <= 10)
     gaps[wandering[near]] = minutes[near]
-    starts = np.flatnonzero(np.diff(gaps, prepend=0))
-    runs = starts[(np.diff(starts, append=len(gaps)) >= _RUN) & (gaps[starts] < DAY)]
-    if len(set(gaps[runs].tolist())) < 2:
-        return np.full(len(ends), gaps[runs[0]] if len(runs) else _usual(gaps))
-    # Each stamp takes the interval of the run that it is in or next to.
-    run = np.searchsorted(runs, np.arange(len(stamps)) - 1, "right")
-    earlier, later = gaps[runs[np.maximum(run - 1, 0)]], gaps[runs[np.minimum(run, len(runs) - 1)]]
-    before, after = np.append(0, gaps), np.append(gaps, 0)
-    stays = (before == earlier) | ((after == earlier) & (before != later))
-    return np.where(stays, earlier, later)[np.searchsorted(stamps, ends)]
+    return gaps
 
 
-def _distinct(values: Ints) -> Ints:
-    """np.unique hashes, which is many times slower on stamps that are nearly in order."""
-    ordered = np.sort(values, kind="stable")
-    distinct: Ints = ordered[np.append(True, ordered[1:] != ordered[:-1])]
-    return distinct
+def _runs(gaps: Long, rows: slice) -> Ints:
+    """Those of `rows` at which a run begins."""
+    first = max(rows.start - 1, 0)
+    some = gaps[first : rows.stop + _RUN]
+    starts = np.flatnonzero(np.diff(some, prepend=0))
+    starts = first + starts[(np.diff(starts, append=len(some)) >= _RUN) & (some[starts] < DAY)]
+    return starts[(starts >= rows.start) & (starts < rows.stop)]
 
 
-def _usual(gaps: Ints) -> int:
+def _usual(gaps: Long) -> int:
     """The commonest gap, or a frequent one that divides it."""
-    sizes, counts = np.unique(gaps[gaps < DAY], return_counts=True)
+    sizes, counts = spool.tally(some[some < DAY] for [some] in spool.pieces(gaps))
     if not len(sizes):
         problem = "no two of its rows are on one day, so their interval is unknown; give --interval"
         raise Question(problem, "interval", _USUAL_INTERVALS)
@@ -122,33 +144,38 @@ def _usual(gaps: Ints) -> int:
 
 
 def _zone(times: Times, told: tzinfo | None, options: Options, offset: int) -> tuple[tzinfo, str]:
-    own = times.offset != NONE
-    if own.all():
+    least, most = spool.extremes(times.offset)
+    if least != NONE:
         return fixed(offset), "each stamp gives its zone" + (
             ", so --timezone is not used" * bool(options.zone)
         )
     if told:
         return told, str(told)
-    if own.any():
-        line = times.lines[own.argmin()]
+    if most != NONE:
+        line = times.lines[_zoneless(times)[0]]
         problem = f"line {line} gives no zone, though other lines do; give its zone with --timezone"
         raise Question(problem, "timezone", [Choice.of(timezone=fixed(each)) for each in (offset, 0)])
     return fixed(offset), f"{fixed(offset)} (the station's offset, the default; see --timezone)"
 
 
-def _utc(times: Times, zone: tzinfo) -> Ints:
-    own = times.offset != NONE
-    if not own.any():
+def _zoneless(times: Times) -> Long:
+    return spool.where(lambda some: some == NONE, times.offset)
+
+
+def _utc(times: Times, zone: tzinfo) -> Long:
+    if spool.extremes(times.offset)[1] == NONE:
         return to_utc(times.local, zone, times.lines)
-    utc: Ints = times.local - times.offset
-    if not own.all():
-        utc[~own] = to_utc(times.local[~own], zone, times.lines[~own])
+    utc = spool.mapped(np.subtract, times.local, times.offset)
+    if len(rows := _zoneless(times)):
+        moved = to_utc(spool.taken(times.local, rows), zone, spool.taken(times.lines, rows))
+        for some, values in spool.pieces(rows, moved):
+            utc[some] = values
     return utc
 
 
 def _is_daily(times: Times, layout: Layout, options: Options) -> bool:
     if not times.has_clock and not layout.daily:
-        crowded = len(_distinct(times.local)) * 3 <= len(times.local) * 2
+        crowded = len(spool.distinct(times.local)) * 3 <= len(times.local) * 2
         if (options.interval or DAY) < DAY or (crowded and not options.interval):
             raise Question(
                 "it has several rows a day but no times of day; name their column with --column time=NAME, "
@@ -159,16 +186,17 @@ def _is_daily(times: Times, layout: Layout, options: Options) -> bool:
             )
     if options.interval:
         return options.interval == DAY
-    gaps = np.abs(np.diff(times.local))
-    return layout.daily or not times.has_clock or (gaps >= 20 * HOUR).sum() > 0.8 * np.count_nonzero(gaps)
+    pairs = spool.neighbours(times.local)
+    far = spool.count(lambda before, after: abs(after - before) >= 20 * HOUR, *pairs)
+    return layout.daily or not times.has_clock or (far > 0 and far > 0.8 * spool.count(np.not_equal, *pairs))
 
 
 def _days(times: Times, layout: Layout, zone: tzinfo, label: str | None, offset: int) -> tuple[Ints, str]:
     """The local day that holds most of each row's 24 hours."""
     if layout.daily or not (times.has_clock or layout.campbell):
-        return times.local // DAY, "the station's day of that date"
-    local = _utc(times, zone) + offset
-    if label is None and (times.local % DAY < 12 * HOUR).any():
+        return times.local[:] // DAY, "the station's day of that date"
+    local = _utc(times, zone)[:] + offset
+    if label is None and (times.local[:] % DAY < 12 * HOUR).any():
         raise Question(
             "it has one row a day, stamped early in the day, which may close the day before; give --label "
             "start if a row belongs to the date that it shows, or --label end if to the day before",

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from heliolog._base.arrays import Ints
 from heliolog._base.errors import InputError
+from heliolog._base.spool import Long
 from heliolog._base.times import DAY, HOUR
-from heliolog._formats.read.cells.growing import Growing
 from heliolog._formats.read.columns import names
 from heliolog._formats.read.questions import Choice, Question
 from heliolog._formats.read.times.day_counts import span
@@ -27,33 +28,41 @@ _Days = dict[str, NDArray[Any]]
 
 
 class Orders:
-    """Collects each row's day by every order. `usual` is the format's; `heading` may spell it out."""
+    """Collects the days by every order, one for each run of rows with one date.
+
+    `usual` is the format's order; `heading` may spell it out.
+    """
 
     def __init__(self, stated: str | None, usual: str | None, heading: str) -> None:
         self._stated, self._usual, self._heading = stated if stated in ORDERS else None, usual, heading
-        self._days = {order: Growing(np.int32) for order in ORDERS}
+        self._days: list[NDArray[Any]] = []
+        self._firsts: list[Ints] = []
+        self._rows = 0
         self._refuted: dict[str, str] = {}
         self._doubt = ""
 
     def add(self, days: NDArray[Any], cite: Callable[[int], str]) -> None:
+        firsts = np.flatnonzero(np.append(True, (days[:, 1:] != days[:, :-1]).any(axis=0))[: days.shape[1]])
+        self._firsts.append(self._rows + firsts)
+        self._rows += days.shape[1]
+        self._days.append(days := days[:, firsts])
         for order, each in zip(ORDERS, days, strict=True):
-            self._days[order].extend(each)
             if order not in self._refuted and (each == NONE).any():
-                self._refuted[order] = cite(int((each == NONE).argmax()))
+                self._refuted[order] = cite(int(firsts[(each == NONE).argmax()]))
         if not self._doubt and (days != days[0]).any():
             doubtful = ((days != days.max(axis=0)) & (days != NONE)).any(axis=0)
-            self._doubt = cite(int(doubtful.argmax())) if doubtful.any() else ""
+            self._doubt = cite(int(firsts[doubtful.argmax()])) if doubtful.any() else ""
 
-    def finish(self, clock: NDArray[Any], lines: NDArray[Any]) -> tuple[NDArray[Any], str | None]:
-        """The days, and their order unless every date starts with its year or names its month."""
-        days = {order: each.take() for order, each in self._days.items()}
-        order = self._order(
-            {order: each for order, each in days.items() if order not in self._refuted}, clock
-        )
-        self._check_swapped(days, days[order], lines)
-        return days[order], order if self._doubt or self._refuted else None
+    def finish(self, clock: Long, lines: Long) -> tuple[Ints, NDArray[Any], str | None]:
+        """Each run's first row and its day; and the order, unless every date shows its own."""
+        firsts = np.concatenate(self._firsts)
+        days = dict(zip(ORDERS, np.concatenate(self._days, axis=1), strict=True))
+        possible = {order: each for order, each in days.items() if order not in self._refuted}
+        order = self._order(possible, firsts, clock)
+        self._check_swapped(days, days[order], lambda run: lines[int(firsts[run])])
+        return firsts, days[order], order if self._doubt or self._refuted else None
 
-    def _order(self, days: _Days, clock: NDArray[Any]) -> str:
+    def _order(self, days: _Days, firsts: Ints, clock: Long) -> str:
         """`days` are by each order that no date refutes."""
         if stated := self._stated:
             if stated in self._refuted:
@@ -71,7 +80,7 @@ class Orders:
             )
         if all(np.array_equal(days[possible[0]], each) for each in days.values()):
             return possible[0]
-        if (shown := self._hinted(days) or _running_on(days, clock)) in possible:
+        if (shown := self._hinted(days) or _running_on(days, firsts, clock)) in possible:
             return shown
         offer = " or ".join(f"{choice} ({choice.meaning})" for choice in _choices(days))
         problem = f"{self._doubt} does not show whether the day or the month comes first; give {offer}"
@@ -85,27 +94,27 @@ class Orders:
         usual = self._usual or ""
         return usual if usual in days and np.ptp(days[usual]) == min(map(np.ptp, days.values())) else ""
 
-    def _check_swapped(self, days: _Days, chosen: NDArray[Any], lines: NDArray[Any]) -> None:
+    def _check_swapped(self, days: _Days, chosen: NDArray[Any], line_of: Callable[[int], int]) -> None:
         """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest as text."""
         real = days["ymd"] == chosen
         if self._doubt or real.all() or not real.any() or (np.diff(chosen) >= 0).all():
             return
         if _day_of_month(chosen[real]).max() <= 12:
+            line = line_of(int(real.argmax()))
             raise InputError(
                 f"a spreadsheet seems to have swapped day and month up to the 12th, as in line "
-                f"{lines[real.argmax()]}, and left later days as text; import the original file instead"
+                f"{line}, and left later days as text; import the original file instead"
             )
 
 
-def _running_on(days: _Days, clock: NDArray[Any]) -> str:
+def _running_on(days: _Days, firsts: Ints, clock: Long) -> str:
     """The one order in which each date follows the last, while in the others time jumps."""
     timed = len(np.unique(clock[:1000])) > 1
     running = []
     for order, each in days.items():
         turns = np.flatnonzero(np.diff(each))
-        gaps = np.abs(
-            np.diff(each)[turns] * np.int64(DAY) + (np.diff(np.maximum(clock, 0))[turns] if timed else 0)
-        )
+        before, after = (np.maximum(clock[firsts[turns + 1] - back], 0) for back in (1, 0))
+        gaps = np.abs(np.diff(each)[turns] * np.int64(DAY) + (after - before if timed else 0))
         if (gaps <= (20 * HOUR if timed else DAY)).sum() * 2 > len(turns):
             running.append(order)
         elif (_day_of_month(each[[0, *(turns + 1)]]) == 1).all() and (not timed or len(turns) == 11):

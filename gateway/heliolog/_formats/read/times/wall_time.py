@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from heliolog._base import spool
 from heliolog._base.arrays import Bools, Floats, Ints
 from heliolog._base.errors import InputError
+from heliolog._base.spool import Long, Spool
 from heliolog._base.text import fold
 from heliolog._base.times import DAY
-from heliolog._formats.read.cells.growing import Growing
 from heliolog._formats.read.cells.numbers import column_numbers, numbers
 from heliolog._formats.read.cells.sheet import Rows
 from heliolog._formats.read.columns import names
@@ -29,12 +30,12 @@ from heliolog._formats.read.times.zones import zone_in
 class Times:
     """A value for each row, in the order written."""
 
-    local: Ints  # seconds since 1970 on the file's clock
-    offset: NDArray[Any]  # where a stamp gives its own; else NONE
-    lines: Ints
+    local: Long  # seconds since 1970 on the file's clock
+    offset: Long  # where a stamp gives its own; else NONE
+    lines: Long
     has_clock: bool  # some row has a time of day
     order: str | None  # as --date-order has it, if the dates could be read in another
-    lengths: Floats | None  # seconds, where a row has both its start and its end
+    lengths: Long | None  # seconds, where a row has both its start and its end
 
 
 class Clock:
@@ -45,8 +46,8 @@ class Clock:
         self._fields = [layout.fields[index] for role, index in columns.items() if role != "start"]
         dates = layout.fields[columns["date"]] if "date" in columns else Field("")
         self._days = Orders(options.date_order, layout.date_order, dates.name + dates.unit)
-        self._parts = {name: Growing(np.int32) for name in ("clock", "second", "offset", "lines")}
-        self._bare, self._lengths = Growing(float), Growing(float)
+        self._parts = {name: Spool(np.int32) for name in ("clock", "second", "offset", "lines")}
+        self._bare, self._lengths = Spool(float), Spool(float)
         self._padded = False  # bare times such as 0015
         self._year, self._last_day = options.year or layout.year or 0, 0
         cells = {role: layout.cells(columns[role])[:60] for role in ("date", "time") if role in columns}
@@ -107,19 +108,23 @@ class Clock:
         return readable
 
     def finish(self) -> Times:
-        clock, second, offset, lines = (each.take() for each in self._parts.values())
-        bare, lengths = self._bare.take(), self._lengths.take()
-        if (rows := np.flatnonzero(np.isfinite(bare))).size:
-            clock[rows] = self._from_bare(bare[rows], lines[rows])
-        days, order = self._days.finish(clock, lines)
+        clock, second, offset, lines = (each.finished() for each in self._parts.values())
+        bare, lengths = self._bare.finished(), self._lengths.finished()
+        if spool.count(np.isfinite, bare):
+            self._from_bare(clock, bare, lines)
+        firsts, days, order = self._days.finish(clock, lines)
         if self._counted:
-            days, order = day_counts.settle(days, lines, self._options.date_order or self._layout.date_order)
-        local = days.astype(np.int64)
-        local *= DAY
-        local += np.maximum(clock, 0) + (second if len(second) else 0)
-        return Times(
-            local, offset, lines, bool((clock != NONE).any()), order, lengths if len(lengths) else None
-        )
+            told = self._options.date_order or self._layout.date_order
+            days, order = day_counts.settle(days, lines[firsts], told)
+
+        def local(rows: slice) -> Any:
+            lasting = np.diff(np.append(firsts, len(lines)).clip(rows.start, rows.stop))
+            seconds = np.maximum(clock[rows], 0) + (second[rows] if len(second) else 0)
+            return np.repeat(days * np.int64(DAY), lasting) + seconds
+
+        has_clock = bool(spool.extremes(clock)[1] != NONE)
+        times = spool.joined(map(local, spool.slices(len(lines))))
+        return Times(times, offset, lines, has_clock, order, lengths if len(lengths) else None)
 
     def _cells(self, rows: Rows, role: str) -> list[str]:
         cells = rows.column(self.columns[role])
@@ -171,7 +176,9 @@ class Clock:
         hour = np.where(clock == NONE, _whole(hours), clock // 3600)
         return np.where((minute >= 0) & (hour >= 0), stamps.seconds_of_day(hour, minute, 0), NONE)
 
-    def _from_bare(self, values: Floats, lines: Ints) -> Ints:
+    def _from_bare(self, clock: Long, bare: Long, lines: Long) -> None:
+        """Gives `clock` the times that were written as numbers."""
+        values, counts = spool.tally(each[np.isfinite(each)] for [each] in spool.pieces(bare))
         field = self._layout.fields[self.columns["time"]]
         whole = values.astype(np.int64)
         if (whole != values).any():
@@ -185,18 +192,24 @@ class Clock:
         elif values.max() <= 24 and not (self._padded or names.is_hhmm(field.name)):
             seconds = whole * 3600
         else:
-            whole = whole if np.median(whole) > 2400 else whole * 100
+            middle = np.searchsorted(counts.cumsum(), [(counts.sum() - 1) // 2, counts.sum() // 2], "right")
+            whole = whole if whole[middle].mean() > 2400 else whole * 100
             seconds = stamps.seconds_of_day(whole // 10**4, whole // 100 % 100, whole % 100)
-        if (wrong := np.flatnonzero(seconds == NONE)).size:
+        if (wrong := values[seconds == NONE]).size:
+            row = spool.where(lambda some: np.isin(some, wrong), bare)[0]
             choice = Choice.of(field.name, column=f"minute={self.columns['time'] + 1}")
             raise Question(
-                f"line {lines[wrong[0]]}: {values[wrong[0]]:g} in column {field.name} is not an hour or "
+                f"line {lines[row]}: {bare[row]:g} in column {field.name} is not an hour or "
                 f"hhmm; correct it, or if it counts the day's minutes give {choice}",
                 "column",
                 [choice],
                 "minute",
             )
-        return seconds
+
+        def enter(some: Ints, written: Floats) -> None:
+            some[np.isfinite(written)] = seconds[np.searchsorted(values, written[np.isfinite(written)])]
+
+        spool.revise(clock, enter, bare)
 
 
 def _whole(values: Floats) -> Ints:

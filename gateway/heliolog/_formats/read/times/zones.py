@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from heliolog._base import spool
 from heliolog._base.arrays import Bools, Ints
 from heliolog._base.errors import InputError
+from heliolog._base.spool import Long
 from heliolog._base.text import fold
 from heliolog._base.times import DAY, HOUR, iso_time
 
@@ -72,25 +74,30 @@ def without_zone(heading: str) -> str:
     return _IN_NAME.sub(" ", fold(heading))
 
 
-def to_utc(local: Ints, zone: tzinfo, lines: Ints) -> Ints:
+def to_utc(local: Long, zone: tzinfo, lines: Long) -> Long:
     """`local` is in the order written, which tells the two passes through a repeated hour apart."""
-    first = int(local.min()) - DAY
-    changes = list(_changes(zone, first, int(local.max()) + DAY))
+    first, last = map(int, spool.extremes(local))
+    offset, changes = offset_at(zone, first - DAY), list(_changes(zone, first - DAY, last + DAY))
     if not changes:
-        return local - offset_at(zone, first)
-    offsets = np.array([offset_at(zone, first), *(new for _, _, new in changes)])
+        return spool.mapped(lambda some: some - offset, local)
+    times, olds, news = np.array(changes).T
     # A logger may close the last interval before a change on the old clock, so that stamp counts as old.
-    utc: Ints = local - offsets[np.searchsorted([time + old for time, old, _ in changes], local)]
+    offsets = np.append(offset, news)
+    utc = spool.mapped(lambda some: some - offsets[np.searchsorted(times + olds, some)], local)
+    edges = np.sort([times + np.minimum(olds, news), times + np.maximum(olds, news) + 1], axis=None)
+    near = spool.where(lambda some: np.searchsorted(edges, some, "right") % 2 == 1, local)[:]
+    shown, moved = local[near], utc[near]
     for time, old, new in changes:
         if new < old:
-            rows = np.flatnonzero((local >= time + new) & (local <= time + old))
-            utc[rows] = local[rows] - np.where(_second_pass(local[rows], time + old), new, old)
-        elif len(rows := np.flatnonzero((local > time + old) & (local < time + new))):
-            stamp = iso_time(local[rows[0]])[:16].replace("T", " ")
+            rows = np.flatnonzero((shown >= time + new) & (shown <= time + old))
+            moved[rows] = shown[rows] - np.where(_second_pass(shown[rows], time + old), new, old)
+        elif len(rows := np.flatnonzero((shown > time + old) & (shown < time + new))):
+            stamp = iso_time(shown[rows[0]])[:16].replace("T", " ")
             raise InputError(
-                f"line {lines[rows[0]]}: {stamp} never was in {zone}, whose clocks went forward then; "
+                f"line {lines[near[rows[0]]]}: {stamp} never was in {zone}, whose clocks went forward then; "
                 f"if the logger kept standard time, give --timezone {fixed(old)}"
             )
+    utc[near] = moved
     return utc
 
 
