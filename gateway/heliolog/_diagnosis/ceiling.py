@@ -31,5 +31,8 @@ def ceiling(peaks: Floats, clear_share: float) -> Floats:
         above < 0, (1 - clear_share) * cloudy + 0.02, 0.02 * np.exp(-abs(above) / _FREAK) / _FREAK
     )
     misfit = -np.log(clear_share * clear + other + 1e-4)
-    path = cheapest_path(misfit[steps[:, None] - levels + len(levels) - 1], _JUMP_COST, slide=_SLIDE_COST)
+    places = len(levels) - 1 - levels
+    path = cheapest_path(
+        lambda rows: misfit[steps[rows, None] + places], len(steps), _JUMP_COST, slide=_SLIDE_COST
+    )
     return np.exp(levels[path] * _GRID)

@@ -14,6 +14,7 @@ from heliolog._diagnosis.episodes import Episode, join
 from heliolog._diagnosis.sky import Sky
 from heliolog._pipeline.doubts import ALL_HOURS, DRIFTING, Doubts
 from heliolog._pipeline.series import Finding
+from heliolog._pipeline.signs import HOURLY
 
 _UNTIMED = ("stuck", "dropouts")  # need only a high sun, not its place
 
@@ -109,11 +110,13 @@ def _union(marked: Sequence[tuple[Episode, Doubts]]) -> Doubts:
 
 
 def _with_intervals(signs: Table) -> Table:
-    return select(signs, np.isfinite(signs["last_any"]))
+    """Without the hours, which are the bulk of the signs."""
+    daily = {name: each for name, each in signs.items() if name != HOURLY}
+    return select(daily, np.isfinite(signs["last_any"]))
 
 
 def _outside(station: Station, signs: Table, episodes: Sequence[Episode]) -> Table:
     midnights, kept = signs["day"] * DAY - station.offset, np.ones(len(signs["day"]), bool)
     for each in episodes:
         kept &= (midnights < each.start) | (midnights >= each.end)
-    return select(signs, kept)
+    return signs if kept.all() else select(signs, kept)

@@ -9,7 +9,7 @@ import numpy as np
 from heliocore.limits import COS_75
 from heliolog._config.stations import Station
 from heliolog._diagnosis.episodes import Episode, over_days
-from heliolog._diagnosis.sky import Sky, as_bits, chains
+from heliolog._diagnosis.sky import Sky, chains
 from heliolog._pipeline.doubts import Doubts
 
 _BRIGHT = 0.4  # of the ceiling
@@ -20,9 +20,14 @@ _LEAST_DAYS = 4
 
 def episodes(station: Station, sky: Sky, shaded: Doubts) -> Iterator[tuple[Episode, Doubts]]:
     """Each with its hours. Those that are `shaded` have a better explanation."""
-    share = np.where(sky.mu > COS_75, sky.k / sky.level[:, None], np.nan)
-    around = np.minimum(np.roll(share, 1, axis=1), np.roll(share, -1, axis=1))
-    hours = as_bits((around > _BRIGHT) & (share < _DIP * around))
+    hours = np.zeros(len(sky.day), np.int64)
+    for hour in range(24):
+        before, share, after = (
+            np.where(sky.mu[:, each] > COS_75, sky.k[:, each] / sky.level, np.nan)
+            for each in (hour - 1, hour, (hour + 1) % 24)
+        )
+        around = np.minimum(before, after)
+        hours += ((around > _BRIGHT) & (share < _DIP * around)) * 2**hour
     hours &= ~np.array([shaded.get(day, 0) for day in sky.day.tolist()], np.int64)
     for rows in chains(sky.day, hours != 0, _LONGEST_BREAK, _LEAST_DAYS):
         days = sky.day[rows].tolist()

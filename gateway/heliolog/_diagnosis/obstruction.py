@@ -39,12 +39,14 @@ def episodes(station: Station, sky: Sky) -> Iterator[tuple[Episode, Doubts]]:
     share[share < _DEAD] = np.nan
     # Fog clears and storms gather. Neither keeps to a few hours with sun before and after.
     lit = (share > _SHALLOW) & (sky.mu > _LOW_MU)
-    framed = (lit.cumsum(axis=1) > 0) & (lit[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+    framed = np.logical_or.accumulate(lit, axis=1) & np.logical_or.accumulate(lit[:, ::-1], axis=1)[:, ::-1]
     shaded = np.zeros(share.shape, bool)
     for hour in range(24):
         rows = np.flatnonzero(sunny & (sky.mu[:, hour] > _DEEP_MU) & np.isfinite(share[:, hour]))
         for first, last in _shaded(share[rows, hour], sky.mu[rows, hour], framed[rows, hour], sky.day[rows]):
             shaded[rows[first] : rows[last] + 1, hour] = True
+    if not shaded.any():
+        return
     seen = np.where(sunny[:, None], share, np.nan)
     loss = _losses(sky, shaded, seen)
     for some in chains(sky.day, loss > _LEAST_LOSS / 2, _LONGEST_BREAK, _WINDOW):
@@ -60,7 +62,10 @@ def episodes(station: Station, sky: Sky) -> Iterator[tuple[Episode, Doubts]]:
         # A day that could not be judged is like the one before it.
         every = episode.days(station)
         by_day = masks[np.searchsorted(sky.day, every, "right") - 1].tolist()
-        yield _placed(episode, station, sky.end[some], shaded[some]), dict(zip(every, by_day, strict=True))
+        yield (
+            _placed(episode, station, sky.ends(station, some), shaded[some]),
+            dict(zip(every, by_day, strict=True)),
+        )
 
 
 def _losses(sky: Sky, shaded: Bools, seen: Floats) -> Floats:
@@ -68,7 +73,8 @@ def _losses(sky: Sky, shaded: Bools, seen: Floats) -> Floats:
     taken = np.zeros(shaded.shape)
     for hour in np.flatnonzero(shaded.any(axis=0)).tolist():
         taken[shaded[:, hour], hour] = 1 - np.nanmedian(seen[shaded[:, hour], hour])
-    return np.average(taken, axis=1, weights=sky.mu) if len(taken) else np.zeros(0)
+    lost: Floats = np.average(taken, axis=1, weights=sky.mu)
+    return lost
 
 
 def _shaded(share: Floats, mu: Floats, framed: Bools, day: Ints) -> Iterator[tuple[int, int]]:

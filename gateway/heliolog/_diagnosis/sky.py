@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _MIDDAY = 0.6  # of the day's highest mu
 _LEAST_HOURS = 3
 _WILD = 1.8
 _LOW_SUN = 0.2, 0.5
+_DAYS_AT_ONCE = 1000  # the geometry has a score of arrays, and a century has a million hours
 CLEAR_SHARE = 0.55  # of the days, whose top is a clear hour
 
 
@@ -28,7 +30,7 @@ class Sky:
     """A row for each day, with a column for each local hour."""
 
     day: Ints
-    end: Ints  # of each hour, by a right clock
+    shift: Ints  # the seconds that put its clock right
     mu: Floats
     k: Floats
     top: Floats  # each day's highest k about midday
@@ -37,27 +39,28 @@ class Sky:
     @classmethod
     def of(cls, station: Station, signs: Table, shifts: Sequence[Episode] = ()) -> "Sky":
         """For the days that have enough hours with a high sun. Under `shifts`, by where the sun truly was."""
-        rows = np.isfinite(signs["hourly_kt"]).any(axis=1)
+        rows = np.flatnonzero(np.isfinite(signs["hourly_kt"]).any(axis=1))
         day = signs["day"][rows]
-        end = hour_ends(station, day)
-        mu = _mu(station, end)
-        light = signs["hourly_kt"][rows] * mu
-        for shift in shifts:
-            moved = np.isin(day, shift.days(station))
-            end[moved] += round(shift.value or 0)
-            mu[moved] = _mu(station, end[moved])
-        clear = _clear_sky.global_horizontal(1.0, mu, _clear_sky.usual_air(station.altitude), np)
-        k = ratio(light, clear * (mu > _RISEN))
-        midday = (mu > HIGH_SUN) & (mu > _MIDDAY * mu.max(axis=1, keepdims=True)) & np.isfinite(k)
-        # A wrong scale lifts every hour. A wild hour or two is a spike.
-        wild = midday & (k > _WILD)
-        midday &= ~wild | (wild.sum(axis=1, keepdims=True) >= _LEAST_HOURS)
-        top = np.where(midday, k, 0).max(axis=1)
-        judged = (midday.sum(axis=1) >= _LEAST_HOURS) & (top > 0)
-        top = top[judged]
-        return cls(day[judged], end[judged], mu[judged], k[judged], top, ceiling(top, CLEAR_SHARE))
+        shift, top, (mu, k) = np.zeros_like(day), np.zeros(len(day)), np.empty((2, len(day), 24))
+        for each in shifts:
+            shift[np.isin(day, each.days(station))] += round(each.value or 0)
+        for first in range(0, len(day), _DAYS_AT_ONCE):
+            some = slice(first, first + _DAYS_AT_ONCE)
+            mu[some], k[some] = _against_clear(
+                station, day[some], shift[some], signs["hourly_kt"][rows[some]]
+            )
+            top[some] = _top(mu[some], k[some])
+        judged = top > 0
+        for hour in (*mu.T, *k.T):  # in place
+            hour[: judged.sum()] = hour[judged]
+        mu, k, top = mu[: judged.sum()], k[: judged.sum()], top[judged]
+        return cls(day[judged], shift[judged], mu, k, top, ceiling(top, CLEAR_SHARE))
 
-    @property
+    def ends(self, station: Station, rows: Ints) -> Ints:
+        """Of each hour of some days, by a right clock."""
+        return hour_ends(station, self.day[rows]) + self.shift[rows, None]
+
+    @cached_property
     def slant(self) -> Floats:
         """The k of a low sun over the top. Morning and afternoon count alike, so that a tilt cancels."""
         low = (self.mu > _LOW_SUN[0]) & (self.mu < _LOW_SUN[1]) & np.isfinite(self.k)
@@ -69,11 +72,29 @@ class Sky:
         return (first + second) / 2 / self.top
 
 
+def _against_clear(station: Station, day: Ints, shift: Ints, kt: Floats) -> tuple[Floats, Floats]:
+    """Each hour's mu and k."""
+    end, moved = hour_ends(station, day), shift != 0
+    mu = _mu(station, end)
+    light = kt * mu
+    if moved.any():
+        mu[moved] = _mu(station, end[moved] + shift[moved, None])
+    clear = _clear_sky.global_horizontal(1.0, mu, _clear_sky.usual_air(station.altitude), np)
+    return mu, ratio(light, clear * (mu > _RISEN))
+
+
+def _top(mu: Floats, k: Floats) -> Floats:
+    """Zero for a day with too few hours."""
+    midday = (mu > HIGH_SUN) & (mu > _MIDDAY * mu.max(axis=1, keepdims=True)) & np.isfinite(k)
+    # A wrong scale lifts every hour. A wild hour or two is a spike.
+    wild = midday & (k > _WILD)
+    midday &= ~wild | (wild.sum(axis=1, keepdims=True) >= _LEAST_HOURS)
+    top: Floats = np.where(midday, k, 0).max(axis=1) * (midday.sum(axis=1) >= _LEAST_HOURS)
+    return top
+
+
 def _mu(station: Station, end: Ints) -> Floats:
-    """A year at a time: the geometry has a score of arrays, and a century has a million hours."""
-    years = np.array_split(end.ravel(), 1 + len(end) // 366)
-    parts = [geometry.over_intervals(station, ends, np.full(len(ends), HOUR)).mu for ends in years]
-    return np.concatenate(parts).reshape(end.shape)
+    return geometry.over_intervals(station, end.ravel(), np.full(end.size, HOUR)).mu.reshape(end.shape)
 
 
 def as_bits(hours: Bools) -> Ints:

@@ -50,8 +50,13 @@ def _periods(late: Floats, doubt: Floats) -> Iterator[tuple[int, int, float]]:
     weight = 1 / (doubt**2 + _NOISE**2)
     # A day's say is capped, so that a freak cannot pay for a jump there and back unless it was timed well.
     cap = np.where(doubt < _NOISE, 2.3, 1.4) * _JUMP_COST
-    misfit = np.minimum(_around(late[:, None] - _SHIFTS) ** 2 * weight[:, None], cap[:, None])
-    path = _SHIFTS[cheapest_path(misfit, _JUMP_COST, start=_JUMP_COST * (_SHIFTS != 0))]
+
+    def misfit(rows: slice) -> Floats:
+        squares = _around(late[rows, None] - _SHIFTS) ** 2
+        capped: Floats = np.minimum(squares * weight[rows, None], cap[rows, None])
+        return capped
+
+    path = _SHIFTS[cheapest_path(misfit, len(late), _JUMP_COST, start=_JUMP_COST * (_SHIFTS != 0))]
     # The horizon's effect wanders with the seasons, by less than any clock is ever moved.
     jumps = np.flatnonzero(abs(_around(np.diff(path))) > 15 * _MINUTE) + 1
     if len(jumps) and jumps[0] <= _EDGE_DAYS and (doubt[: jumps[0]] > 2 * _NOISE).all():
