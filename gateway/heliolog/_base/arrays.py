@@ -21,6 +21,8 @@ def length(table: Table) -> int:
 
 
 def select(table: Table, rows: NDArray[Any] | slice) -> Table:
+    if isinstance(rows, np.ndarray) and rows.dtype == bool:
+        rows = np.flatnonzero(rows)  # once, instead of for each column
     return {name: column[rows] for name, column in table.items()}
 
 

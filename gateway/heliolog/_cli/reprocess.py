@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from heliolog._base.system import reuse_freed_memory
 from heliolog._cli.common import progress_bar
 from heliolog._services.station.folder import Folder
 from heliolog._store import results
@@ -20,7 +19,6 @@ def command(
 
     Every command that reads results does this by itself. The daemon may keep running.
     """
-    reuse_freed_memory()
     with Folder(context.obj) as folder:
         require_writable(folder.path / results.FILE_NAME)  # or the work would be done in memory, and dropped
         for name in [station] if station else folder.config.stations:

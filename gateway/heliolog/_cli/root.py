@@ -36,6 +36,7 @@ COMMANDS = {
     "verify": "Check the store, and that the results match the raw data.",
 }
 _MODULES = {"import": "import_"}
+_DERIVING = ("export", "check", "reprocess", "estimate", "fit", "compare", "report")
 
 
 class _LazyGroup(TyperGroup):
@@ -52,9 +53,11 @@ class _LazyGroup(TyperGroup):
             else:
                 holder.command(name)(module.command)
             self.commands[name] = typer.main.get_group(holder).commands[name]
-        if not gc.isenabled():
+        if not gc.isenabled():  # as `main` leaves it
             gc.freeze()
             gc.enable()
+            if name in _DERIVING:
+                import_module("heliolog._base.cores").hurry()
         return super().resolve_command(ctx, args)
 
 

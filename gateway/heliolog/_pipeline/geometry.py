@@ -40,9 +40,12 @@ def over_intervals(station: Station, end: Ints, duration: Ints) -> Sun:
     latitude = station.latitude * RADIANS
     day, second = np.divmod(2 * end - duration, 2 * DAY)
     declination, angle, eccentricity = _interpolate(day, second / 2, station.longitude)
-    mu = solar.mean_cos_zenith(latitude, declination, angle, duration * (2 * pi / DAY), np)
+    cos_zenith, span = solar.cos_zenith(latitude, declination, angle, np), duration * (2 * pi / DAY)
+    # The cosine moves by less than the hour angle does, so the other intervals are night throughout.
+    mu, rows = np.zeros(len(end)), np.flatnonzero(cos_zenith > -span)
+    mu[rows] = solar.mean_cos_zenith(latitude, declination[rows], angle[rows], span[rows], np)
     normal = station.solar_constant * eccentricity
-    return Sun(mu, solar.cos_zenith(latitude, declination, angle, np), angle, normal, normal * mu)
+    return Sun(mu, cos_zenith, angle, normal, normal * mu)
 
 
 def over_days(station: Station, days: Ints) -> SolarDays:

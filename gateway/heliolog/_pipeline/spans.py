@@ -23,6 +23,8 @@ class Spans:
         """For each time, the row whose (start, end] holds it, or -1."""
         if not len(self):
             return np.full(len(ends), -1)
+        if np.array_equal(ends, self.end):
+            return np.where(self.start < ends, np.arange(len(ends)), -1)
         row = np.minimum(np.searchsorted(self.end, ends), len(self) - 1)
         return np.where((self.start[row] < ends) & (ends <= self.end[row]), row, -1)
 
@@ -30,8 +32,8 @@ class Spans:
 def cut(*edges: Ints) -> Spans:
     """The pieces between all the given times."""
     times = np.sort(np.concatenate(edges), kind="stable")
-    distinct = times[1:] != times[:-1]
-    return Spans(times[:-1][distinct], times[1:][distinct])
+    distinct = np.flatnonzero(times[1:] != times[:-1])
+    return Spans(times[distinct], times[distinct + 1])
 
 
 def trimmed(start: Ints, end: Ints) -> Spans:

@@ -12,6 +12,7 @@ from heliolog._store.checksums import checksum
 
 APPLICATION_ID = 0x48454C4F  # "HELO"
 BUSY_SECONDS = 600  # longer than a Pi takes to derive a station again
+_ROWS_AT_ONCE = 16  # of a table's at most 2,000 columns, within the 32,766 values that a statement may have
 
 Connection = sqlite3.Connection
 Migration = Sequence[str]
@@ -139,6 +140,19 @@ def _use_wal(db: Connection) -> None:
                 raise
 
 
+def insert(db: Connection, into: str, row: str, columns: Sequence[Sequence[object]]) -> None:
+    """`row` has a ? for each of `columns`. Many go in one statement, which takes half the time."""
+    width = len(columns)
+    cells: list[object] = [None] * (width * len(columns[0]))
+    for place, column in enumerate(columns):
+        cells[place::width] = column
+    whole = len(cells) - len(cells) % (width * _ROWS_AT_ONCE)
+    for rows, start, stop in ((_ROWS_AT_ONCE, 0, whole), (1, whole, len(cells))):
+        if starts := range(start, stop, rows * width):
+            statement = f"INSERT INTO {into} VALUES {', '.join([f'({row})'] * rows)}"
+            db.executemany(statement, (cells[at : at + rows * width] for at in starts))
+
+
 @contextmanager
 def writing(db: Connection, keep: bool = True) -> Iterator[None]:
     """All or nothing, holding the file's one write lock. Keep it short on the raw file: ingest waits."""
@@ -176,7 +190,7 @@ def explained(file: str | Connection) -> Iterator[None]:
     except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
         raise
     except sqlite3.DatabaseError as error:
-        name = file if isinstance(file, str) else _file_name(file)
+        name = file if isinstance(file, str) else (file_of(file) or Path("the store")).name
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
             raise damaged(name, str(error)) from error
@@ -195,5 +209,7 @@ def damaged(name: str, cause: str) -> DamagedStoreError:
     return DamagedStoreError(f"{name} is damaged ({cause}); restore it from a backup")
 
 
-def _file_name(db: Connection) -> str:
-    return Path(db.execute("PRAGMA database_list").fetchone()[2]).name or "the store"
+def file_of(db: Connection) -> Path | None:
+    """None for one in memory."""
+    name = db.execute("PRAGMA database_list").fetchone()[2]
+    return Path(name) if name else None

@@ -5,7 +5,6 @@ It is a file of its own so that deriving never holds the lock that ingest needs.
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +63,9 @@ def connect(folder: Path) -> Connection:
                 return copy
         return database.in_memory(None, MIGRATIONS)
     # A commit lost to a power cut takes its fingerprints with it, and those days are derived again.
-    return database.connect(folder / FILE_NAME, MIGRATIONS, synchronous="NORMAL")
+    db = database.connect(folder / FILE_NAME, MIGRATIONS, synchronous="NORMAL")
+    db.execute("PRAGMA secure_delete = OFF")  # Debian's would write zeros over all that is derived again
+    return db
 
 
 def read(
@@ -116,10 +117,8 @@ def replace(db: Connection, name: str, station: Station, period: Period, days: r
         cells[f'"{column}"'] = str(int(values[0])) if same else "?"
         if not same:  # SQLite stores NaN as NULL
             bound.append((values.astype(str) if values.dtype.kind == "M" else values).tolist())
-    db.executemany(
-        f"INSERT INTO {period} (station, {', '.join(cells)}) VALUES (?, {', '.join(cells.values())})",
-        zip(repeat(name, length(table)), *bound, strict=True),
-    )
+    into, row = f"{period} (station, {', '.join(cells)})", f"?, {', '.join(cells.values())}"
+    database.insert(db, into, row, [[name] * length(table), *bound])
 
 
 def findings(db: Connection, name: str, station: Station, days: range) -> list[Finding]:
@@ -158,8 +157,8 @@ def replace_fingerprints(db: Connection, name: str, days: range, new: dict[int, 
     db.execute(
         "DELETE FROM fingerprints WHERE station = ? AND day >= ? AND day < ?", (name, days.start, days.stop)
     )
-    rows = ((name, day, new[day]) for day in days if day in new)
-    db.executemany("INSERT INTO fingerprints VALUES (?, ?, ?)", rows)
+    known = [day for day in days if day in new]
+    database.insert(db, "fingerprints", "?, ?, ?", [[name] * len(known), known, [new[day] for day in known]])
 
 
 def forget(db: Connection, name: str) -> None:

@@ -1,12 +1,10 @@
 """Each day's signs, in results.sqlite: stored with its sums, so that a check never reads intervals."""
 
-from itertools import repeat
-
 import numpy as np
 
 from heliolog._base.arrays import Table
 from heliolog._pipeline.signs import COLUMNS, HOURLY
-from heliolog._store.database import Connection
+from heliolog._store.database import Connection, insert
 
 # `replace` adds a column for each further sign that it meets.
 SCHEMA = (f"CREATE TABLE signs (station TEXT, day INTEGER, {HOURLY} BLOB, PRIMARY KEY (station, day))",)
@@ -23,9 +21,10 @@ def read(db: Connection, station: str, columns: tuple[str, ...] = ()) -> Table:
     table = {name: np.full(len(day), np.nan) for name in columns or COLUMNS}
     table |= {"day": day.astype(np.int64), **dict(zip(names, others, strict=True))}
     if not columns:
-        packed = b"".join(row[0] for row in db.execute(f"SELECT {HOURLY} {where}", (station,)))
-        hours = np.frombuffer(packed, _HOURS).reshape(-1, 24)
-        table[HOURLY] = np.where(hours == _UNKNOWN, np.nan, hours / 1e4)
+        packed = (row[0] for row in db.execute(f"SELECT {HOURLY} {where}", (station,)))
+        hours = np.fromiter(packed, "V96", len(day)).view(_HOURS).reshape(-1, 24)
+        table[HOURLY] = hours / 1e4
+        table[HOURLY][hours == _UNKNOWN] = np.nan
     return table
 
 
@@ -37,10 +36,8 @@ def replace(db: Connection, station: str, days: range, table: Table) -> None:
         db.execute(f"ALTER TABLE signs ADD COLUMN {name} REAL")
     hours = np.nan_to_num(np.clip(table[HOURLY] * 1e4, -1e9, 1e9).round(), nan=_UNKNOWN).astype(_HOURS)
     columns = ([*map(bytes, hours)] if name == HOURLY else each.tolist() for name, each in table.items())
-    db.executemany(
-        f"INSERT INTO signs (station, {', '.join(table)}) VALUES (?{', ?' * len(table)})",
-        zip(repeat(station), *columns),
-    )
+    into = f"signs (station, {', '.join(table)})"
+    insert(db, into, f"?{', ?' * len(table)}", [[station] * len(hours), *columns])
 
 
 def _numbers(db: Connection) -> list[str]:

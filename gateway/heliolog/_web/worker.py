@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from heliolog._base import cores
 from heliolog._base.errors import InputError, StoreError
 from heliolog._base.system import lower_priority
 from heliolog._web.refusal import Refusal
@@ -66,6 +67,7 @@ def _answer() -> None:
     lower_priority(_NICENESS)
     gc.set_threshold(100_000)  # or a third of its start would go to the collector
     function, arguments = pickle.load(sys.stdin.buffer)
+    cores.hurry()
     try:
         result = function(*arguments)
     except InputError as error:

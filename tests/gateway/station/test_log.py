@@ -54,9 +54,9 @@ def test_a_recalibration_changes_the_later_values_and_undoing_it_restores_every_
 PAUSING = """
 import sys
 from heliolog._cli import main
-from heliolog._services.station import history
+from heliolog._services.station import batches
 from heliolog._store import results
-history.BATCH_DAYS, write = 1, results.replace_fingerprints
+batches._ROWS, write = 0, results.replace_fingerprints
 def pausing(*arguments):
     write(*arguments)
     print("written", flush=True)

@@ -12,7 +12,7 @@ from heliolog._base.raw import Block
 from heliolog._pipeline.months import monthly
 from heliolog._pipeline.stages import derive
 from heliolog._pipeline.sums import summarise
-from heliolog._services.station.history import BATCH_DAYS
+from heliolog._services.station.batches import BATCH_DAYS
 from heliosim.bench import peers, station
 from heliosim.bench.harness import (
     PEER,

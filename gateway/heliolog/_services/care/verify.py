@@ -13,8 +13,9 @@ from heliolog._pipeline import tables
 from heliolog._pipeline.columns import laid_out
 from heliolog._pipeline.months import monthly
 from heliolog._pipeline.stages import derive
+from heliolog._services.station.batches import BATCH_DAYS
 from heliolog._services.station.folder import Folder
-from heliolog._services.station.history import BATCH_DAYS, History
+from heliolog._services.station.history import History
 from heliolog._store import imports, integrity, raw, records, results
 from heliolog._store.database import reading
 

@@ -5,6 +5,8 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 from heliolog._base.arrays import concatenate
 from heliolog._base.errors import InputError
@@ -18,6 +20,8 @@ from heliolog._pipeline.columns import COLUMNS, Period, laid_out
 from heliolog._pipeline.series import Series
 from heliolog._pipeline.sums import summarise
 from heliolog._services.station.history import History
+
+_Digest = Callable[[Series, Sequence[Block]], Any]
 
 
 class Source(ABC):
@@ -57,31 +61,38 @@ def joined(parts: Iterable[Samples], source: Source) -> Samples:
 class Summed:
     """Hours, days and months from one pass of the pipeline. It passes again for columns that it lacks."""
 
-    def __init__(
-        self, source: Source, batches: Callable[[], Iterable[tuple[Series, Sequence[Block]]]]
-    ) -> None:
-        self._source, self._batches = source, batches
+    def __init__(self, source: Source, digested: Callable[[_Digest], Iterable[Any]]) -> None:
+        """`digested` applies a function to each batch's series and raw rows."""
+        self._source, self._digested = source, digested
         self._days: Samples | None = None
 
     def samples(self, station: Station, period: Period, wanted: Collection[str]) -> Samples:
         if period == "hour" or self._days is None or "season" in wanted:
-            hours, days = [], []
-            for series, blocks in self._batches():
-                sums = summarise(series, blocks)
-                if period == "hour":
-                    hours.append(from_results.hours(series, sums.hour, wanted))
-                day = from_results.with_impossible_records(laid_out(sums.day, COLUMNS["day"]), series, blocks)
-                rule = sunshine_rule.evidence(series, day) if "season" in wanted else {}
-                days.append(Samples("day", day | rule))
-            self._days = joined(days, self._source)
+            batches = list(self._digested(partial(_summed, period == "hour", wanted)))
+            self._days = joined((days for _, days in batches), self._source)
             if period == "hour":
-                return joined(hours, self._source)
+                return joined((hours for hours, _ in batches), self._source)
         day = self._days.columns
         if period == "month":
             return from_results.months(station, day)
         return from_results.days(station, day).with_columns(
             **{name: day[name] for name in day if name not in COLUMNS["day"]}
         )
+
+
+def _summed(
+    hourly: bool, wanted: Collection[str], series: Series, blocks: Sequence[Block]
+) -> tuple[Samples | None, Samples]:
+    sums = summarise(series, blocks)
+    day = from_results.with_impossible_records(laid_out(sums.day, COLUMNS["day"]), series, blocks)
+    rule = sunshine_rule.evidence(series, day) if "season" in wanted else {}
+    return from_results.hours(series, sums.hour, wanted) if hourly else None, Samples("day", day | rule)
+
+
+def _beside_the_ring(
+    reference: str | None, digest: _Digest | None, series: Series, blocks: Sequence[Block]
+) -> tuple[Samples | None, Any]:
+    return ring_intervals(series, reference) if reference else None, digest and digest(series, blocks)
 
 
 @dataclass
@@ -95,7 +106,7 @@ class StationSource(Source):
 
     def __post_init__(self) -> None:
         self.name = self.history.name
-        self._summed = Summed(self, self._batches)
+        self._summed = Summed(self, self._digested)
         self._ring: list[Samples] = []
         self._reference: str | None = None  # once it is set, every pass keeps the ring's intervals
 
@@ -120,15 +131,15 @@ class StationSource(Source):
             return self._summed.samples(station, period, wanted)
         self._reference = choose_reference(station, self.reference)
         if not self._ring:
-            deque(self._batches(), 0)
+            deque(self._digested(None), 0)
         return joined(self._ring, self)
 
-    def _batches(self) -> Iterator[tuple[Series, list[Block]]]:
+    def _digested(self, digest: _Digest | None) -> Iterator[Any]:
         self._ring.clear()
-        for series, blocks in self.history.derived(self.days, strict=self.strict):
-            if self._reference:
-                self._ring.append(ring_intervals(series, self._reference))
-            yield series, blocks
+        both = partial(_beside_the_ring, self._reference, digest)
+        for ring, result in self.history.digested(self.days, both, strict=self.strict):
+            self._ring += [ring] if ring is not None else []
+            yield result
 
     def series(self) -> Iterator[Series]:
         return self.history.series(self.days, strict=self.strict)

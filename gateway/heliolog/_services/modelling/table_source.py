@@ -23,7 +23,7 @@ from heliolog._pipeline.months import monthly
 from heliolog._pipeline.series import Series
 from heliolog._pipeline.stages import derive
 from heliolog._services.modelling.model_sources import Source, Summed
-from heliolog._services.station.history import BATCH_DAYS
+from heliolog._services.station.batches import BATCH_DAYS
 
 _ROLES = {
     "kt": ("ghi", "clearness"),
@@ -76,7 +76,7 @@ class TableSource(Source):
         roles = list(dict.fromkeys(role for column in columns for role in _ROLES.get(column, ())))
         table = read_table(path, roles, options, self._station)
         self._period, self._columns = table.period, table.columns
-        self._summed = Summed(self, lambda: ((series, ()) for series in self.series()))
+        self._summed = Summed(self, lambda digest: (digest(series, ()) for series in self.series()))
         self.notes, self.found = table.notes, table.found
         if "ghi_source" in self.found:
             # In our own output, kt is also there for the estimates that the reader left out.

@@ -21,7 +21,8 @@ from heliolog._pipeline.calibrate import sensitivity
 from heliolog._pipeline.doubts import ALL_HOURS
 from heliolog._pipeline.flags import Source, Test
 from heliolog._pipeline.series import Series, Track
-from heliolog._services.station.history import BATCH_DAYS, History
+from heliolog._services.station.batches import BATCH_DAYS
+from heliolog._services.station.history import History
 
 SUM = "sum"
 USUAL_DAYS = 30

@@ -5,10 +5,12 @@ stored with each day's fingerprint, and a day whose fingerprint has changed is d
 A long fault marks values on days that have not changed, so a station is brought up to date as a whole.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
+from typing import TypeVar
 
 from heliolog._base.arrays import Table, concatenate
 from heliolog._base.quantities import Quantity
@@ -34,12 +36,14 @@ from heliolog._pipeline.months import monthly, whole_months
 from heliolog._pipeline.series import Finding, Series
 from heliolog._pipeline.signs import daily_signs
 from heliolog._pipeline.stages import derive
-from heliolog._pipeline.timing import raw_windows
-from heliolog._store import doubt_table, imports, log, raw, results, revisions, sign_table
+from heliolog._pipeline.sums import Sums
+from heliolog._services.station.batches import BATCH_DAYS, Batches, runs
+from heliolog._store import doubt_table, imports, log, results, revisions, sign_table
 from heliolog._store.database import Connection, reading, writing
 
-BATCH_DAYS = 64  # small enough for the cache, large enough to hide numpy's overhead
+_DAYS_OF_MONTHS = 4000  # read at once
 
+_Result = TypeVar("_Result")
 Progress = Callable[[int, int], None]
 """Told the days done, and the days to do."""
 
@@ -102,7 +106,7 @@ class History:
         elif period in results.SUMS and not strict:
             # No transaction stays open between pieces: a slow reader must not hold up the daemon.
             self.refresh()
-            for batch in _batches(self.fingerprints(days)):
+            for batch in runs(self.fingerprints(days), BATCH_DAYS):
                 yield self.read(period, batch, columns=names, modelled=modelled)
         else:
             for series, blocks in self.derived(days, strict=strict):
@@ -131,11 +135,16 @@ class History:
 
     def derived(self, days: range, *, strict: bool = False) -> Iterator[tuple[Series, list[Block]]]:
         """As `series`, each with the raw rows that it came from."""
-        with self._current():
-            entries, doubts = self.log(), self.doubts(days)
-        for batch in _batches(self.fingerprints(days)):
-            blocks = self.blocks(batch)
-            yield derive(self.station, batch, blocks, entries, strict, doubts), blocks
+        batches, deriver = self._deriver(days, strict)
+        for batch, blocks in batches.each(self.raw, self.fingerprints(days)):
+            yield deriver.series(batch, blocks), blocks
+
+    def digested(
+        self, days: range, digest: Callable[[Series, list[Block]], _Result], *, strict: bool = False
+    ) -> Iterator[_Result]:
+        """What `digest` makes of each batch of `derived`, on several cores. It must pickle."""
+        batches, deriver = self._deriver(days, strict)
+        return batches.spread(self.raw, self.fingerprints(days), partial(deriver.digested, digest))
 
     def findings(self, days: range = ALL_DAYS) -> list[Finding]:
         with self._current():
@@ -164,21 +173,16 @@ class History:
     def blocks(self, days: range) -> list[Block]:
         """The raw rows that can land in `days`."""
         with reading(self.raw):
-            return [
-                block
-                for window in raw_windows(self.station, days, self.log())
-                for block in raw.blocks(self.raw, self.name, self.station.nodes, *window)
-            ]
+            return self._batches().blocks(self.raw, days)
 
     def fingerprints(self, days: range = ALL_DAYS) -> dict[int, int]:
         """In order, the days that have or had raw data, each with a number that changes when it does."""
         if not days:
             return {}
         with reading(self.raw):
-            entries = self.log()
-            windows = raw_windows(self.station, days, entries)
-            rows = revisions.between(self.raw, self.name, self.station.nodes, windows[0][0], windows[-1][1])
-        return fingerprints(self.station, days, rows, entries, self.doubts(days))
+            batches = self._batches()
+            rows = batches.revisions(self.raw, days)
+        return fingerprints(self.station, days, rows, batches.log, self.doubts(days))
 
     def refresh(self, *, everything: bool = False, progress: Progress | None = None) -> int:
         """Derives the stale days, or all of the station's, in one transaction. Returns how many."""
@@ -190,6 +194,14 @@ class History:
             if everything:
                 results.forget(self.results, self.name)
             return len(self._update(progress))
+
+    def _batches(self) -> Batches:
+        return Batches(self.name, self.station, self.log())
+
+    def _deriver(self, days: range, strict: bool) -> tuple[Batches, "_Deriver"]:
+        with self._current():
+            batches = self._batches()
+            return batches, _Deriver(self.station, batches.log, self.doubts(days), strict)
 
     @contextmanager
     def _current(self) -> Iterator[None]:
@@ -224,37 +236,34 @@ class History:
                 self.station, sign_table.read(self.results, self.name), self.witnesses()
             )
             changed = doubt_table.replace(self.results, self.name, doubts, self._basis())
-            return done | self._rederive(progress) if changed else done
+            return done | self._rederive(progress, signs=False) if changed else done
 
-    def _rederive(self, progress: Progress | None = None) -> set[int]:
+    def _rederive(self, progress: Progress | None = None, signs: bool = True) -> set[int]:
+        """Without `signs`, where only the marks can have changed."""
         where = self.results, self.name, self.station
         with reading(self.raw):
-            wanted, entries = self.fingerprints(), self.log()
+            wanted, batches = self.fingerprints(), self._batches()
             stored = results.fingerprints(self.results, self.name, ALL_DAYS)
-            stale, done = {day for day, _ in stored.items() ^ wanted.items()}, 0
-            for batch in _batches(stale):
-                blocks = self.blocks(batch)
-                series = derive(self.station, batch, blocks, entries)
-                # The signs are taken without the marks, or a fault could hide its own evidence.
-                sign_table.replace(self.results, self.name, batch, daily_signs(series, blocks))
-                if doubts := self.doubts(batch):
-                    series = derive(self.station, batch, blocks, entries, doubted=doubts)
-                sums = tables.sums(series, blocks)
+            stale, done = {day for day in chain(stored, wanted) if stored.get(day) != wanted.get(day)}, 0
+            work = partial(_Deriver(self.station, batches.log, self.doubts()).stored, signs)
+            for batch, new_signs, sums, findings in batches.spread(self.raw, stale, work):
+                if new_signs:
+                    sign_table.replace(self.results, self.name, batch, new_signs)
                 results.replace(*where, "hour", batch, sums.hour)
                 results.replace(*where, "day", batch, sums.day)
-                results.replace_findings(*where, batch, series.findings)
+                results.replace_findings(*where, batch, findings)
                 results.replace_fingerprints(self.results, self.name, batch, wanted)
                 done += len(batch)
                 if progress:
                     progress(done, len(stale))
-            for months in map(whole_months, _batches(stale, len(ALL_DAYS))):
+            for months in map(whole_months, runs(stale, _DAYS_OF_MONTHS)):
                 day = results.read(*where, "day", months)
                 results.replace(*where, "month", months, monthly(self.station, day))
         return stale
 
     def _modelled(self, days: range) -> Iterator[tuple[Series, list[Block]]]:
-        for batch in _batches(self.fingerprints(days) if self._inventory()[1] else ()):
-            blocks = self.blocks(batch)
+        known = self.fingerprints(days) if self._inventory()[1] else {}
+        for batch, blocks in self._batches().each(self.raw, known):
             if series := models.series(self.station, batch, blocks):
                 yield series, models.as_measured(blocks)
 
@@ -274,13 +283,32 @@ class History:
         return rows, modelled | {name for name, row in rows.items() if row.extreme_of in modelled}
 
 
-def _batches(days: Iterable[int], longest: int | None = None) -> Iterator[range]:
-    """Runs of consecutive days, by default none longer than a batch."""
-    run = range(0)
-    for day in sorted(days):
-        if run and (day != run.stop or len(run) == (longest or BATCH_DAYS)):
-            yield run
-            run = range(0)
-        run = range(run.start if run else day, day + 1)
-    if run:
-        yield run
+@dataclass(frozen=True)
+class _Deriver:
+    """All that a batch needs besides its raw rows, so that it can go to another core."""
+
+    station: Station
+    log: Sequence[LogEntry]
+    doubts: Doubts
+    strict: bool = False
+
+    def series(self, days: range, blocks: list[Block]) -> Series:
+        return derive(self.station, days, blocks, self.log, self.strict, self._marks(days))
+
+    def digested(
+        self, digest: Callable[[Series, list[Block]], _Result], days: range, blocks: list[Block]
+    ) -> _Result:
+        return digest(self.series(days, blocks), blocks)
+
+    def stored(
+        self, signs: bool, days: range, blocks: list[Block]
+    ) -> tuple[range, Table | None, Sums, list[Finding]]:
+        table, series = None, self.series(days, blocks)
+        if signs:  # taken without the marks, or a fault could hide its own evidence
+            table = daily_signs(
+                derive(self.station, days, blocks, self.log) if series.doubts else series, blocks
+            )
+        return days, table, tables.sums(series, blocks), series.findings
+
+    def _marks(self, days: range) -> Doubts:
+        return {day: self.doubts[day] for day in days if day in self.doubts}

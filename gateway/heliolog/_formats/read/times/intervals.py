@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import tzinfo
-from typing import Any
 
 import numpy as np
 
@@ -99,7 +98,7 @@ def durations(ends: Long) -> Long:
     if len(set(steps.tolist())) < 2:
         return spool.constant(steps[0] if len(runs) else _usual(gaps), len(ends))
 
-    def own(rows: slice) -> Any:
+    def own(rows: slice) -> Ints:
         """Each stamp takes the interval of the run that it is in or next to."""
         run = np.searchsorted(runs, np.arange(rows.start, rows.stop) - 1, "right")
         earlier, later = steps[np.maximum(run - 1, 0)], steps[np.minimum(run, len(runs) - 1)]
@@ -130,7 +129,8 @@ def _runs(gaps: Long, rows: slice) -> Ints:
     some = gaps[first : rows.stop + _RUN]
     starts = np.flatnonzero(np.diff(some, prepend=0))
     starts = first + starts[(np.diff(starts, append=len(some)) >= _RUN) & (some[starts] < DAY)]
-    return starts[(starts >= rows.start) & (starts < rows.stop)]
+    own: Ints = starts[(starts >= rows.start) & (starts < rows.stop)]
+    return own
 
 
 def _usual(gaps: Long) -> int:
