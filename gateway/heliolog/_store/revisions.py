@@ -3,6 +3,7 @@
 The tokens are random rather than counted, so that results left from before a restore never look current.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterable
 
 import numpy as np
@@ -34,13 +35,16 @@ def of_station(station: str) -> str:
 
 def touch(db: Connection, origin: str, ends: Ints | Iterable[int]) -> None:
     """Call in the transaction that adds or hides rows ending at `ends`. The first and last of a day do."""
-    stamps = np.sort(ends if isinstance(ends, np.ndarray) else np.fromiter(ends, np.int64))
-    days, firsts, counts = np.unique((stamps - 1) // DAY, return_index=True, return_counts=True)
-    rows = zip(days.tolist(), stamps[firsts].tolist(), stamps[firsts + counts - 1].tolist(), strict=True)
+    stamps, rows, first = sorted(ends.tolist() if isinstance(ends, np.ndarray) else ends), [], 0
+    while first < len(stamps):
+        day = (stamps[first] - 1) // DAY
+        stop = bisect_right(stamps, (day + 1) * DAY, first)
+        rows.append((origin, day, stamps[first], stamps[stop - 1]))
+        first = stop
     db.executemany(
         "INSERT INTO revisions VALUES (?, ?, ?, ?, random()) ON CONFLICT DO UPDATE"
         " SET first = min(first, excluded.first), last = max(last, excluded.last), token = excluded.token",
-        ((origin, *row) for row in rows),
+        rows,
     )
 
 

@@ -1,6 +1,6 @@
 """Which record numbers of each run have arrived, as ranges, and so which never did."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from heliocore.record import Record
 from heliolog._store.database import Connection
@@ -70,7 +70,7 @@ class Ranges:
     def save(self) -> None:
         if self._changed:
             self._db.execute("DELETE FROM sequences WHERE run = ? AND first <= ? AND last >= ?", self._near)
-            rows = [(self._run, *astuple(each)) for each in self._ranges]
+            rows = [(self._run, *vars(each).values()) for each in self._ranges]
             self._db.executemany("INSERT INTO sequences VALUES (?, ?, ?, ?, ?, ?)", rows)
 
 
