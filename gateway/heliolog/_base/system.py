@@ -120,7 +120,7 @@ def reuse_freed_memory() -> None:
     """glibc returns a batch's arrays to the kernel, and the next batch pays for every page again."""
     if sys.platform == "linux" and (mallopt := c_function("mallopt")):
         trim_threshold, mmap_threshold = -1, -3
-        mallopt(trim_threshold, 64 << 20)
+        mallopt(trim_threshold, 32 << 20)
         mallopt(mmap_threshold, 16 << 20)
 
 

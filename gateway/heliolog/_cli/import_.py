@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from heliolog._base.errors import InputError
+from heliolog._base.system import reuse_freed_memory
 from heliolog._base.text import counted
 from heliolog._base.times import DAY, day_date, iso_time
 from heliolog._cli import reading
@@ -89,6 +90,7 @@ def command(
         ring_corrected=ring_corrected,
         modelled=modelled,
     )
+    reuse_freed_memory()
     with Folder(context.obj) as folder:
         if files:
             with progress_bar("Importing") as progress:

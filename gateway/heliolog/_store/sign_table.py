@@ -20,7 +20,7 @@ def read(db: Connection, station: str, columns: tuple[str, ...] = ()) -> Table:
     day, *others = np.fromiter(rows, np.dtype((float, len(names) + 1))).T
     table = {name: np.full(len(day), np.nan) for name in columns or COLUMNS}
     table |= {"day": day.astype(np.int64), **dict(zip(names, others, strict=True))}
-    if not columns:
+    if not columns or HOURLY in columns:
         packed = (row[0] for row in db.execute(f"SELECT {HOURLY} {where}", (station,)))
         hours = np.fromiter(packed, "V96", len(day)).view(_HOURS).reshape(-1, 24)
         table[HOURLY] = hours / 1e4

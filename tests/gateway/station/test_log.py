@@ -56,7 +56,7 @@ import sys
 from heliolog._cli import main
 from heliolog._services.station import batches
 from heliolog._store import results
-batches._ROWS, write = 0, results.replace_fingerprints
+batches._CELLS, write = 0, results.replace_fingerprints
 def pausing(*arguments):
     write(*arguments)
     print("written", flush=True)

@@ -4,9 +4,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryFile
+
+import psutil
 
 from heliosim.bench import station
 
@@ -19,6 +23,7 @@ _, status, usage = os.wait4(child.pid, 0)
 print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
+_LOOK_SECONDS = 0.2
 
 PEER = "pvlib + pvanalytics + pandas"
 
@@ -57,7 +62,10 @@ class Bench:
 @dataclass(frozen=True)
 class Usage:
     seconds: float
-    megabytes: float  # peak resident
+    megabytes: float  # at the peak, with its helper processes
+
+    def __add__(self, later: "Usage") -> "Usage":
+        return Usage(self.seconds + later.seconds, max(self.megabytes, later.megabytes))
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
@@ -70,10 +78,27 @@ def heliolog(*arguments: object) -> Usage:
 
 def process(*arguments: object) -> Usage:
     command = [sys.executable, "-S", "-c", _METER, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"{' '.join(command[4:])} failed: {done.stderr}")
-    return Usage(*map(float, done.stdout.split()))
+    with (
+        TemporaryFile("w+") as errors,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as meter,
+    ):
+        together = 0.0
+        while meter.poll() is None:
+            together = max(together, _family_megabytes(meter.pid))
+            time.sleep(_LOOK_SECONDS)
+        if meter.returncode:
+            errors.seek(0)
+            raise RuntimeError(f"{' '.join(command[4:])} failed: {errors.read()}")
+        seconds, largest = map(float, meter.communicate()[0].split())
+    return Usage(seconds, max(largest, together))
+
+
+def _family_megabytes(pid: int) -> float:
+    """Of all below a process, with what they share counted once. Only Linux tells that, and has helpers."""
+    with suppress(psutil.Error):
+        if len(family := psutil.Process(pid).children(recursive=True)) > 1:
+            return sum(getattr(each.memory_full_info(), "pss", 0) for each in family) / 1e6
+    return 0
 
 
 def best_process(runs: int, job: Callable[[], Usage]) -> Usage:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from operator import add
 from pathlib import Path
 
 from heliolog._store.raw import FILE_NAME
@@ -16,25 +17,27 @@ _MOST_MEGABYTES = 300
 def measure(bench: Bench) -> Iterator[Row]:
     table = _table(bench, bench.years)
     read = best_process(3, lambda: process(sys.executable, "-c", _PEER, table))
-    runs = [(_import(bench, table), heliolog("-C", bench.scratch / "import", "reprocess")) for _ in range(3)]
-    whole, summed = min(runs, key=lambda run: run[0].seconds + run[1].seconds)
-    both = Usage(whole.seconds + summed.seconds, max(whole.megabytes, summed.megabytes))
-    yield against("Import a CSV, checked and stored", whole, _PEER_NAME, read.seconds, 0.6, _MOST_MEGABYTES)
-    yield against("The same, and summed by `reprocess`", both, _PEER_NAME, read.seconds, 0.6, _MOST_MEGABYTES)
+    whole, summed = _imported(bench, table, runs=3)
     size = (bench.scratch / "import" / FILE_NAME).stat().st_size / 1e6 / bench.years
+    for job, usage in (
+        ("Import a CSV, checked and stored", whole),
+        ("The same, and summed by `reprocess`", whole + summed),
+    ):
+        yield against(job, usage, _PEER_NAME, read.seconds, 0.6, _MOST_MEGABYTES)
+    faulty = add(*_imported(bench, table, runs=2, ring=False))
+    peer = f"{_PEER_NAME} {read.seconds:.2f} s"
+    yield Row("The same, with a long fault", str(faulty), peer, read.seconds / faulty.seconds)
     yield Row("Store, imported", f"{size:.1f} MB a station-year", "", None, "under 25 MB", size < 25)
 
-    yield scaling(
-        "Import, ten times the years",
-        _import(bench, _table(bench, bench.years * 10)),
-        whole,
-        10,
-        _MOST_MEGABYTES,
-    )
-    wide = _import(bench, _table(bench, bench.years, weather=True))
-    yield scaling("Import, twelve quantities for three", wide, whole, 4, _MOST_MEGABYTES)
-    wide = heliolog("-C", bench.scratch / "import", "reprocess")
-    yield scaling("reprocess, twelve quantities for three", wide, summed, 4, 200)
+    for name, years, wide in (
+        ("ten times the years", 10, False),
+        ("twelve quantities for three", 1, True),
+        ("ten times the years of twelve", 10, True),
+    ):
+        larger, again = _imported(bench, _table(bench, bench.years * years, wide))
+        times = years * (4 if wide else 1)
+        yield scaling(f"Import, {name}", larger, whole, times, _MOST_MEGABYTES)
+        yield scaling(f"Its sums, {name}", again, summed, times, 200)
 
 
 def _table(bench: Bench, years: float, weather: bool = False) -> Path:
@@ -43,7 +46,11 @@ def _table(bench: Bench, years: float, weather: bool = False) -> Path:
     return path
 
 
-def _import(bench: Bench, table: Path) -> Usage:
-    """Into a new station."""
-    folder = station.create(bench.scratch / "import")
-    return heliolog("-C", folder, "import", table)
+def _imported(bench: Bench, table: Path, runs: int = 1, ring: bool = True) -> tuple[Usage, Usage]:
+    """Into a new station, and summed. Without the `ring`, diffuse reads low for months on end."""
+
+    def once() -> tuple[Usage, Usage]:
+        folder = station.create(bench.scratch / "import", ring)
+        return heliolog("-C", folder, "import", table), heliolog("-C", folder, "reprocess")
+
+    return min((once() for _ in range(runs)), key=lambda run: add(*run).seconds)

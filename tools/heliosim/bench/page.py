@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import cycle
 from urllib.request import ProxyHandler, build_opener
 
@@ -20,7 +21,7 @@ from heliolog._config.load import FILE_NAME
 from heliolog._services.station.folder import Folder
 from heliosim.backlog import made_up_records
 from heliosim.bench import station
-from heliosim.bench.harness import Bench, Row
+from heliosim.bench.harness import Bench, Row, best_of
 from heliosim.processes import Gateway
 from heliosim.rig import CHANNELS
 from heliosim.station import gateway_toml
@@ -129,8 +130,7 @@ def _fit(page: _Page, count: int) -> Iterator[Row]:
     if count < 60:
         return
     for name, request, most in (("fit", "/fit?model=angstrom-prescott", 1), ("comparison", "/compare", 2)):
-        began = time.perf_counter()
-        size, seconds = len(page.get(request)), time.perf_counter() - began
+        size, seconds = len(page.get(request)), best_of(3, partial(page.get, request))
         job, ours = (
             f"Page: Models, calculating a {name} on every day",
             f"{seconds:.1f} s, {size / 1000:.0f} kB",

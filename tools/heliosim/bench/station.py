@@ -35,7 +35,8 @@ calibrations = [{{ from = 1980-01-01, sensitivity = {SENSITIVITY} }}]
 """
     for channel, quantity in enumerate(("ghi", "dni", "dhi"))
 )
-_CONFIG += 'ring = { mount = "melo-escobedo", radius = 0.40, width = 0.10 }\n'
+_RING = 'ring = { mount = "melo-escobedo", radius = 0.40, width = 0.10 }\n'
+_CONFIG += _RING
 
 # Each heading's least value, its spread, and its share of global.
 _WEATHER = {
@@ -92,10 +93,12 @@ def build(path: Path, years: float) -> None:
         folder.history().refresh()
 
 
-def create(path: Path) -> Path:
-    """An empty station at the same place, with no sensors, in place of whatever is there."""
+def create(path: Path, ring: bool = False) -> Path:
+    """An empty station at the same place, in place of whatever is there. It has no sensor, or the `ring`."""
     shutil.rmtree(path, ignore_errors=True)
-    create_folder(path, "bench", STATION.latitude, STATION.longitude, STATION.altitude, STATION.utc_offset)
+    place = STATION.latitude, STATION.longitude, STATION.altitude, STATION.utc_offset
+    with create_folder(path, "bench", *place).open("a", encoding="utf-8") as config:
+        config.write(f'[stations.bench.sensors.dhi]\nquantity = "dhi"\n{_RING}' * ring)
     return path
 
 

@@ -3,6 +3,7 @@
 import os
 import platform
 import sys
+from compileall import compile_dir
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,6 +11,8 @@ from typing import Annotated
 
 import typer
 
+import heliocore
+import heliolog
 from heliolog._base.errors import InputError
 from heliolog._base.extras import missing_extra
 from heliosim.bench.harness import Bench, Row
@@ -25,12 +28,14 @@ def command(
         float, typer.Option(min=0.01, max=12, help="Of 5-minute data. The targets are for 10.")
     ] = 10,
 ) -> None:
-    """Run each job beside its peer, and print a Markdown table of the ratios. Needs about 2 GB of disk."""
+    """Run each job beside its peer, and print a Markdown table of the ratios. Needs about 6 GB of disk."""
     if unknown := set(jobs or ()) - {*JOBS, *ON_REQUEST}:
         raise InputError(f"there is no job {', '.join(sorted(unknown))}. {_JOB_HELP}")
     machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
     print(f"{years:g} years of 5-minute data on {machine}. This takes some minutes.", file=sys.stderr)
     print("| Job | heliolog | Peer | Ratio | Target | Met |\n|---|---|---|---|---|---|", flush=True)
+    for package in (heliocore, heliolog):  # as an install has done for the peers
+        compile_dir(package.__path__[0], quiet=2)
     with TemporaryDirectory(prefix="heliosim-bench-") as scratch:
         bench = Bench(Path(scratch), years)
         for job in jobs or JOBS:

@@ -1,6 +1,5 @@
 """Cuts a station's days into batches, reads their raw rows, and has the cores work on them."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from heliocore.record import INTERVAL
 from heliolog._base import cores
 from heliolog._base.arrays import Ints
 from heliolog._base.raw import Block, LogEntry
@@ -18,7 +18,8 @@ from heliolog._store import imports, raw, revisions
 from heliolog._store.database import Connection, as_it_is, file_of, reading
 
 BATCH_DAYS = 64  # small enough for the cache, large enough to hide numpy's overhead
-_ROWS = 2**16  # finer intervals make for fewer days
+_CELLS = 220_000  # 128 days of three radiometers. Finer intervals or more sensors make for fewer days
+_TIMES = 3  # an interval's times and sun take as much as so many sensors
 
 _Result = TypeVar("_Result")
 Work = Callable[[range, list[Block]], _Result]
@@ -37,12 +38,13 @@ class Batches:
         start, end = station.midnight(min(days)), station.midnight(max(days) + 1)
         with reading(db):
             standing = imports.standing(db, self.name, start, end)
-        rows: Counter[int] = Counter()
+        wired = sum(bool(sensor.node) for sensor in station.sensors.values())
+        cells = dict.fromkeys(days, DAY // INTERVAL * (_TIMES + wired) if wired else 0)
         for entry in standing:
             first, last = station.day_of(max(entry.first, start + 1)), station.day_of(min(entry.last, end))
-            for day in range(first, last + 1) if DAY // entry.step * longest > _ROWS else ():
-                rows[day] = max(rows[day], DAY // entry.step)
-        return list(runs(days, longest, rows))
+            own = DAY // entry.step * (_TIMES + len(entry.columns))
+            cells |= {day: max(cells[day], own) for day in range(first, last + 1) if day in cells}
+        return list(runs(days, longest, cells))
 
     def blocks(self, db: Connection, days: range) -> list[Block]:
         """The raw rows that can land in `days`."""
@@ -86,14 +88,14 @@ class Batches:
         return work(days, blocks)
 
 
-def runs(days: Iterable[int], longest: int, rows: Mapping[int, int] | None = None) -> Iterator[range]:
-    """Of consecutive days. `rows` are those of the days that have many."""
+def runs(days: Iterable[int], longest: int, cells: Mapping[int, int] | None = None) -> Iterator[range]:
+    """Of consecutive days. `cells` are each day's."""
     run, total = range(0), 0
     for day in sorted(days):
-        if run and (day != run.stop or len(run) == longest or total >= _ROWS):
+        if run and (day != run.stop or len(run) == longest or total >= _CELLS):
             yield run
             run, total = range(0), 0
         run = range(run.start if run else day, day + 1)
-        total += rows[day] if rows else 0
+        total += cells[day] if cells else 0
     if run:
         yield run

@@ -34,6 +34,7 @@ from heliolog._pipeline.doubts import Doubts
 from heliolog._pipeline.fingerprint import basis, fingerprints
 from heliolog._pipeline.months import monthly, whole_months
 from heliolog._pipeline.series import Finding, Series
+from heliolog._pipeline.signs import COLUMNS as SIGNS
 from heliolog._pipeline.signs import daily_signs
 from heliolog._pipeline.stages import derive
 from heliolog._pipeline.sums import Sums
@@ -232,9 +233,8 @@ class History:
             done = self._rederive(progress)
             for name, station in self.neighbours.items():
                 History(name, station, self.raw, self.results)._rederive()
-            doubts = diagnosis.doubts(
-                self.station, sign_table.read(self.results, self.name), self.witnesses()
-            )
+            signs = sign_table.read(self.results, self.name, SIGNS)
+            doubts = diagnosis.doubts(self.station, signs, self.witnesses())
             changed = doubt_table.replace(self.results, self.name, doubts, self._basis())
             return done | self._rederive(progress, signs=False) if changed else done
 

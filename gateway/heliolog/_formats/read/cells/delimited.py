@@ -64,7 +64,7 @@ def _texts(stream: IO[bytes]) -> Iterator[tuple[str, bool]]:
         if first and len(_CONTROLS.findall(text[:4096])) > 20:
             raise NotMeasurements("it is not text, xlsx, gzip or zip; save it as CSV")
         for noise in _NOISE:
-            text = text.replace(noise, "")
+            text = text.replace(noise, "") if noise in text else text  # searching is much the quicker
         cut = text.rfind("\n") + 1
         if not following or len(text) - cut > limits.LINE_LENGTH:
             yield text, True  # `_lines` refuses a line that is too long

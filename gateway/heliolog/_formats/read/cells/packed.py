@@ -62,8 +62,11 @@ class Packed:
         sizes = self.stops[places] - starts
         if not 0 < (longest := int(sizes.max(initial=0))) <= _LONGEST:
             return None
-        steps = np.arange(longest)[:, None]
-        letters: Letters = self.data.take(starts + steps, mode="clip") * (steps < sizes)
+        letters, shortest = np.empty((longest, len(starts)), np.uint8), sizes.min()
+        for place, row in enumerate(letters):
+            self.data[place:].take(starts, out=row, mode="clip")
+            if place >= shortest:
+                row *= place < sizes
         return letters
 
 
