@@ -4,19 +4,14 @@ There they hold neither the daemon's interpreter nor, afterwards, its memory.
 """
 
 import asyncio
-import gc
 import pickle
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from heliolog._base import cores
-from heliolog._base.errors import InputError, StoreError
-from heliolog._base.system import lower_priority
 from heliolog._web.refusal import Refusal
 
 _QUEUE = 4
-_NICENESS = 5  # behind the daemon, and not starved by whatever else the computer does
 _PATIENCE = 900  # seconds
 
 _Result = TypeVar("_Result")
@@ -48,7 +43,7 @@ async def _ask(question: bytes) -> bytes:
     pipe = asyncio.subprocess.PIPE
     # -P: a file in the current folder must not stand in for a module.
     child = await asyncio.create_subprocess_exec(
-        sys.executable, "-P", "-m", __name__, stdin=pipe, stdout=pipe
+        sys.executable, "-P", "-m", "heliolog._web.worker_process", stdin=pipe, stdout=pipe
     )
     try:
         answer, _ = await asyncio.wait_for(child.communicate(question), _PATIENCE)
@@ -61,21 +56,3 @@ async def _ask(question: bytes) -> bytes:
     if child.returncode:
         raise Refusal(500, "failed", "the request failed; the daemon's log says why")
     return answer
-
-
-def _answer() -> None:
-    lower_priority(_NICENESS)
-    gc.set_threshold(100_000)  # or a third of its start would go to the collector
-    function, arguments = pickle.load(sys.stdin.buffer)
-    cores.hurry()
-    try:
-        result = function(*arguments)
-    except InputError as error:
-        result = InputError(str(error))
-    except OSError as error:
-        result = StoreError(str(error))
-    pickle.dump(result, sys.stdout.buffer)
-
-
-if __name__ == "__main__":
-    _answer()

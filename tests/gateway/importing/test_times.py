@@ -13,7 +13,7 @@ from heliolog._formats.read import Options
 from heliolog._formats.read.times.intervals import durations
 from heliolog._formats.read.times.stamps import ORDERS, read_dates
 from heliolog._formats.read.times.zones import to_utc
-from tests.gateway.importing.files import at
+from tests.gateway.importing.files import at, sky
 
 FIRST = at("2024-03-14 16:00")
 
@@ -208,3 +208,9 @@ def test_the_order_in_which_time_runs_on_is_taken_unless_the_rows_may_be_months(
     assert read(days("03/04/2024", "03/05/2024", "03/06/2024")).end[0] == at("2024-03-04 15:00")
     assert read(days("04/03/2024", "05/03/2024", "06/03/2024")).end[0] == at("2024-03-04 15:00")
     assert "--date-order" in refusal(days("01/01/2024", "01/02/2024", "01/03/2024"))
+
+
+def test_rows_that_a_spreadsheet_sorted_by_value_are_not_taken_for_days(read):
+    heading, *rows = sky(days=20, step=3600).splitlines(keepends=True)
+    by_value = sorted(rows, key=lambda row: (float(row.split(",")[1]), row[11:13]))
+    assert read("".join([heading, *by_value])).content == read("".join([heading, *rows])).content

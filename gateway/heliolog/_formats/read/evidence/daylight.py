@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from heliolog._base import spool
-from heliolog._base.arrays import Floats, Ints
+from heliolog._base.arrays import Bools, Floats, Ints
 from heliolog._base.times import DAY, HOUR
 from heliolog._config.stations import Station
 from heliolog._formats.read.evidence.case import Case, Values
@@ -85,31 +85,42 @@ def _problem(moved: float, cure: str) -> str:
 
 def _timed(case: Case, station: Station, light: Values) -> _Days | None:
     spans = case.spans
-
-    def day_of(end: Ints) -> Ints:
-        return (end - 1 + station.offset) // DAY
-
-    present, _ = spool.tally(day_of(end) for [end] in spool.pieces(spans.end))
+    present, counts = spool.tally(_day_of(station, end) for [end] in spool.pieces(spans.end))
+    chosen = slice(None, None, len(present) // _DAYS + 1)
+    present, group = present[chosen], np.cumsum(counts[chosen]) // spool.PIECE
     first = int(present[0])
-    chosen = np.zeros(present[-1] - first + 1, bool)
-    chosen[present[:: len(present) // _DAYS + 1] - first] = True
-    rows = spool.where(
-        lambda end, written: chosen[day_of(end) - first] & np.isfinite(written), spans.end, light.written
-    )[:]
-    end, places = np.unique(spans.end[rows], return_index=True)
-    days, day = range(first, first + len(chosen)), day_of(end) - first
-    duration, means = spans.duration[rows[places]], case.means(light, rows[places])
-    angle = geometry.over_intervals(station, end, duration).hour_angle
-    late, longer = daylight.timing(station, days, day, angle, duration, means)
+    late, longer = np.full((2, present[-1] - first + 1), np.nan)
+    for some in np.split(present, np.flatnonzero(np.diff(group)) + 1):
+        end, duration, means = _rows_of(case, station, light, some)
+        days, angle = range(some[0], some[-1] + 1), geometry.over_intervals(station, end, duration).hour_angle
+        found = daylight.timing(station, days, _day_of(station, end) - days.start, angle, duration, means)
+        late[some - first], longer[some - first] = (each[some - days.start] for each in found)
     if not len(timed := np.flatnonzero(np.abs(longer) < 80 * _MINUTE)):
         return None
     late = late[timed]
     typical = float(late[np.abs(_around(late[:, None] - late)).sum(axis=1).argmin()])
     typical += float(np.median(_around(late - typical)))
     if spans.step >= 15 * _MINUTE:
-        kept = np.isin(day, timed)
-        typical = _refined(station, end[kept], duration[kept], means[kept], typical)
+        typical = _refined(station, *_rows_of(case, station, light, first + timed), typical)
     return _Days((first + timed) * DAY + 12 * HOUR - station.offset, late, np.abs(longer[timed]) / 2, typical)
+
+
+def _day_of(station: Station, end: Ints) -> Ints:
+    return (end - 1 + station.offset) // DAY
+
+
+def _rows_of(case: Case, station: Station, light: Values, days: Ints) -> tuple[Ints, Ints, Floats]:
+    """The ends, durations and means of those days' rows that have a value: in order, one to a stamp."""
+    spans, low, high = case.spans, station.midnight(days[0]), station.midnight(days[-1] + 1)
+
+    def inside(end: Ints) -> Bools:
+        near: Bools = (end > low) & (end <= high)
+        return near & np.isin(_day_of(station, end), days) if near.any() else near
+
+    rows = spool.where(inside, spans.end)[:]
+    rows = rows[np.isfinite(light.written[rows])]
+    end, places = np.unique(spans.end[rows], return_index=True)
+    return end, spans.duration[rows[places]], case.means(light, rows[places])
 
 
 def _refined(station: Station, end: Ints, duration: Ints, light: Floats, late: float) -> float:

@@ -186,9 +186,10 @@ def _is_daily(times: Times, layout: Layout, options: Options) -> bool:
             )
     if options.interval:
         return options.interval == DAY
-    pairs = spool.neighbours(times.local)
-    far = spool.count(lambda before, after: abs(after - before) >= 20 * HOUR, *pairs)
-    return layout.daily or not times.has_clock or (far > 0 and far > 0.8 * spool.count(np.not_equal, *pairs))
+    if layout.daily or not times.has_clock:
+        return True
+    pairs = spool.neighbours(spool.distinct(times.local))  # a spreadsheet may have sorted it by value
+    return spool.count(lambda before, after: after - before >= 20 * HOUR, *pairs) > 0.8 * len(pairs[0])
 
 
 def _days(times: Times, layout: Layout, zone: tzinfo, label: str | None, offset: int) -> tuple[Ints, str]:

@@ -57,6 +57,7 @@ class Orders:
         """Each run's first row and its day; and the order, unless every date shows its own."""
         firsts = np.concatenate(self._firsts)
         days = dict(zip(ORDERS, np.concatenate(self._days, axis=1), strict=True))
+        self._firsts, self._days = [], []
         possible = {order: each for order, each in days.items() if order not in self._refuted}
         order = self._order(possible, firsts, clock)
         self._check_swapped(days, days[order], lambda run: lines[int(firsts[run])])

@@ -118,9 +118,10 @@ class Clock:
             days, order = day_counts.settle(days, lines[firsts], told)
 
         def local(rows: slice) -> Any:
-            lasting = np.diff(np.append(firsts, len(lines)).clip(rows.start, rows.stop))
+            runs = slice(np.searchsorted(firsts, rows.start, "right") - 1, np.searchsorted(firsts, rows.stop))
+            lasting = np.diff(firsts[runs].clip(rows.start), append=rows.stop)
             seconds = np.maximum(clock[rows], 0) + (second[rows] if len(second) else 0)
-            return np.repeat(days * np.int64(DAY), lasting) + seconds
+            return np.repeat(days[runs] * np.int64(DAY), lasting) + seconds
 
         has_clock = bool(spool.extremes(clock)[1] != NONE)
         times = spool.joined(map(local, spool.slices(len(lines))))
