@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from heliolog._base.system import reuse_freed_memory
+from heliolog._base.system import return_freed_memory, reuse_freed_memory
 
 _MOST_HELPERS = 3  # on a Pi, the fourth core stores their results
 
@@ -49,7 +49,8 @@ class _Helper:
 
     def dismiss(self) -> None:
         self._hang_up()
-        os.waitpid(self._pid, 0)
+        with suppress(ChildProcessError):  # whoever started us may ignore SIGCHLD
+            os.waitpid(self._pid, 0)
 
     def _hang_up(self) -> None:
         with suppress(BrokenPipeError):
@@ -106,5 +107,8 @@ def spread(
         free.append(helper)
         hand_out()
         yield here(task) if result is None else result
+    for helper in free:  # the caller's next step may need it
+        helper.ask(return_freed_memory)
+        helper.answer()
     _idle.extend(free)
     yield from map(here, waiting)

@@ -124,6 +124,11 @@ def reuse_freed_memory() -> None:
         mallopt(mmap_threshold, 16 << 20)
 
 
+def return_freed_memory() -> None:
+    if sys.platform == "linux" and (malloc_trim := c_function("malloc_trim")):
+        malloc_trim(0)
+
+
 def c_function(name: str) -> Callable[..., int] | None:
     """From the C library, if it has one of that name."""
     import ctypes

@@ -2,6 +2,7 @@ import numpy as np
 import pvlib
 import pytest
 
+from heliocore import solar
 from heliolog._pipeline import geometry
 from tests.gateway.pipeline.making import station
 
@@ -39,3 +40,15 @@ def test_sunrise_hours_use_the_mean_of_the_cosine():
     assert sun.normal[12] == pytest.approx(
         pvlib.irradiance.get_extra_radiation(60, method="nrel", epoch_year=2024), rel=1e-3
     )
+
+
+@pytest.mark.parametrize("latitude", [-90, -67, -23, 0, 55, 80])
+def test_passing_over_the_night_loses_no_light(latitude):
+    random = np.random.default_rng(1)
+    end = random.integers(1_700_000_000, 1_732_000_000, 20_000)
+    duration = random.choice([1, 60, 300, 3600, 21_600, 86_400], len(end))
+    site = station(latitude=latitude)
+    day, second = np.divmod(2 * end - duration, 2 * 86_400)
+    declination, angle, _ = geometry._interpolate(day, second / 2, site.longitude)
+    every = solar.mean_cos_zenith(np.radians(latitude), declination, angle, duration * np.pi / 43_200, np)
+    assert geometry.over_intervals(site, end, duration).mu == pytest.approx(every, abs=1e-9)
