@@ -4,13 +4,12 @@ import atexit
 import os
 import pickle
 import signal
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from heliolog._base.system import return_freed_memory, reuse_freed_memory
+from heliolog._base import system
 
 _MOST_HELPERS = 3  # on a Pi, the fourth core stores their results
 
@@ -24,7 +23,7 @@ class _Helper:
     def __init__(self) -> None:
         (questions, asking), (answers, answering) = os.pipe(), os.pipe()
         self._asking, self._answers = open(asking, "wb"), open(answers, "rb")  # noqa: SIM115
-        self._pid = os.fork() if sys.platform == "linux" else -1
+        self._pid = system.fork()
         if not self._pid:
             try:
                 for each in (self, *_idle):
@@ -74,9 +73,8 @@ def hurry() -> None:
 
     Call it before any store is opened: SQLite does not survive a fork.
     """
-    reuse_freed_memory()
-    # Elsewhere a new process must import everything again, which costs what it would save.
-    if sys.platform == "linux" and (cores := len(os.sched_getaffinity(0))) > 1:
+    system.reuse_freed_memory()
+    if (cores := system.cores_for_forks()) > 1:
         with suppress(OSError):
             for _ in range(min(cores, _MOST_HELPERS)):
                 _idle.append(_Helper())
@@ -107,8 +105,8 @@ def spread(
         free.append(helper)
         hand_out()
         yield here(task) if result is None else result
-    for helper in free:  # the caller's next step may need it
-        helper.ask(return_freed_memory)
+    for helper in free:  # the caller's next step may need the memory
+        helper.ask(system.return_freed_memory)
         helper.answer()
     _idle.extend(free)
     yield from map(here, waiting)

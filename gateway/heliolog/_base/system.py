@@ -116,6 +116,19 @@ def lower_priority(steps: int) -> None:
             os.nice(steps)
 
 
+def cores_for_forks() -> int:
+    """Only Linux counts: elsewhere a new process must import everything again, which costs what it saves."""
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return 1
+
+
+def fork() -> int:
+    if sys.platform == "win32":
+        raise OSError("Windows cannot fork")
+    return os.fork()
+
+
 def reuse_freed_memory() -> None:
     """glibc returns a batch's arrays to the kernel, and the next batch pays for every page again."""
     if sys.platform == "linux" and (mallopt := c_function("mallopt")):

@@ -51,7 +51,7 @@ class Sky:
             )
             top[some] = _top(mu[some], k[some])
         judged = top > 0
-        for hour in (*mu.T, *k.T):  # in place
+        for hour in (*mu.T, *k.T):  # in place, since a copy would double the memory
             hour[: judged.sum()] = hour[judged]
         mu, k, top = mu[: judged.sum()], k[: judged.sum()], top[judged]
         return cls(day[judged], shift[judged], mu, k, top, ceiling(top, CLEAR_SHARE))
