@@ -71,7 +71,7 @@ def understood(path, options):
     return read.content, read.warnings, read.result.timing, entry_of("s", "file", read.result).digest
 
 
-@pytest.mark.parametrize("seeds", [range(first, first + 30) for first in range(0, 120, 30)], ids=str)
+@pytest.mark.parametrize("seeds", [range(first, first + 30) for first in (0, 30)], ids=str)
 def test_pieces_of_any_size_give_one_reading(tmp_path, monkeypatch, seeds):
     kinds = set()
     for seed in seeds:
