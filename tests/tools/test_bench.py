@@ -1,6 +1,7 @@
 """That the benchmark runs and compares like with like. No time is judged here."""
 
 import subprocess
+import sys
 
 import pytest
 
@@ -24,3 +25,14 @@ def test_each_job_prints_rows_of_figures(job, program):
     for _, ours, _, _, target, met in rows:
         assert ours[0].isdigit()
         assert met in (("yes", "NO") if target else ("",))
+
+
+def test_without_the_extra_help_works_and_a_job_names_what_it_lacks():
+    command = [
+        sys.executable,
+        "-c",
+        "import sys; sys.modules['psutil'] = None; import heliosim.cli as c; c.main()",
+    ]
+    assert subprocess.run([*command, "bench", "--help"], capture_output=True).returncode == 0
+    done = subprocess.run([*command, "bench", "importing", "--years", "0.02"], capture_output=True, text=True)
+    assert "bench importing needs psutil" in done.stderr

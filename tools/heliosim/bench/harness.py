@@ -10,8 +10,6 @@ from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryFile
 
-import psutil
-
 from heliosim.bench import station
 
 # Linux hands a parent's peak memory down to its child, so the measured process is started by a small one.
@@ -95,6 +93,8 @@ def process(*arguments: object) -> Usage:
 
 def _family_megabytes(pid: int) -> float:
     """Of all below a process, with what they share counted once. Only Linux tells that, and has helpers."""
+    import psutil  # of an extra, and `heliosim bench --help` imports this module
+
     with suppress(psutil.Error):
         if len(family := psutil.Process(pid).children(recursive=True)) > 1:
             return sum(getattr(each.memory_full_info(), "pss", 0) for each in family) / 1e6
