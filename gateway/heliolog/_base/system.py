@@ -129,12 +129,15 @@ def fork() -> int:
     return os.fork()
 
 
-def reuse_freed_memory() -> None:
-    """glibc returns a batch's arrays to the kernel, and the next batch pays for every page again."""
+def reuse_freed_memory(kept: int = 32 << 20, largest: int = 16 << 20) -> None:
+    """glibc returns a batch's arrays to the kernel, and the next batch pays for every page again.
+
+    This has it keep up to `kept` freed bytes, of arrays under `largest`.
+    """
     if sys.platform == "linux" and (mallopt := c_function("mallopt")):
         trim_threshold, mmap_threshold = -1, -3
-        mallopt(trim_threshold, 32 << 20)
-        mallopt(mmap_threshold, 16 << 20)
+        mallopt(trim_threshold, kept)
+        mallopt(mmap_threshold, largest)
 
 
 def return_freed_memory() -> None:
