@@ -2,17 +2,20 @@
 
 from datetime import datetime
 from itertools import combinations
-from typing import Annotated, Self
+from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, PrivateAttr, StringConstraints, field_validator, model_validator
 
 from heliocore.solar import SOLAR_CONSTANT
+from heliolog._base.arrays import Ints
 from heliolog._base.quantities import BUILT_IN, Quantity
 from heliolog._base.times import DAY, HOUR, unix_time
 from heliolog._config.nodes import Node
 from heliolog._config.qc import Thresholds
 from heliolog._config.section import Section
 from heliolog._config.sensors import Sensor
+
+_Ends = TypeVar("_Ends", int, Ints)
 
 
 class Station(Section):
@@ -106,6 +109,6 @@ class Station(Section):
         """When a local day starts."""
         return day * DAY - self.offset
 
-    def day_of(self, end: int) -> int:
+    def day_of(self, end: _Ends) -> _Ends:
         """The local day of the interval that ends at `end`: midnight closes the day before it."""
         return (end - 1 + self.offset) // DAY

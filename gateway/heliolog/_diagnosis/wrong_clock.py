@@ -88,7 +88,7 @@ def disagreement(station: Station, end: Ints, duration: Ints, values: Floats) ->
     """A warning, if the light in sorted intervals does not fit the station's place and clock."""
     if not len(end):
         return None
-    numbers = (end - 1 + station.offset) // DAY
+    numbers = station.day_of(end)
     days = range(int(numbers.min()), int(numbers.max()) + 1)
     # The unit is unknown, so a day of wild values shows only beside the others.
     peak = np.zeros(len(days))

@@ -8,7 +8,7 @@ import numpy as np
 
 from heliolog._base.arrays import Ints
 from heliolog._base.raw import LogEntry
-from heliolog._base.times import ALL_DAYS, DAY
+from heliolog._base.times import ALL_DAYS
 from heliolog._config.stations import Station
 from heliolog._pipeline.doubts import Doubts
 from heliolog._pipeline.stages import VERSION
@@ -22,7 +22,7 @@ def fingerprints(
 ) -> dict[int, int]:
     """For those of `days` that have raw data. `revisions` has rows of first stamp, last stamp and token."""
     first, last, token = _with_corrected_clocks(revisions, log).T
-    first_day, last_day = ((stamp - 1 + station.offset) // DAY for stamp in (first, last))
+    first_day, last_day = station.day_of(first), station.day_of(last)
     straddles = last_day != first_day
     day = np.concatenate([first_day, last_day[straddles]])
     token = np.concatenate([token, token[straddles]])

@@ -11,7 +11,6 @@ import numpy as np
 from heliolog._base.arrays import Bools, Table, length, ratio, select
 from heliolog._base.quantities import Quantity
 from heliolog._base.raw import Block
-from heliolog._base.times import DAY
 from heliolog._config.qc import Kind
 from heliolog._config.stations import Station
 from heliolog._pipeline.columns import at, laid_out, source_of
@@ -94,7 +93,7 @@ def under_sums(station: Station, table: Table, model: Table) -> Table:
 def with_measured_hours(station: Station, day: Table, hour: Table, measured: Table) -> Table:
     """The modelled days, with the hours that the station did measure in place of the model's."""
     day, measured = dict(day), at(measured, hour["time"])
-    place = np.searchsorted(day["date"].astype(np.int64), (hour["time"] - 1 + station.offset) // DAY)
+    place = np.searchsorted(day["date"].astype(np.int64), station.day_of(hour["time"]))
     for name, row in _quantities(station, hour):
         if name in measured and row.aggregate in ("min", "max"):
             day[name] = day[name].copy()

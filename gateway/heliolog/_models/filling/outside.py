@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from heliolog._base.arrays import Floats, Ints, Table, ratio
-from heliolog._base.times import DAY, HOUR
+from heliolog._base.times import HOUR
 from heliolog._config.stations import Station
 from heliolog._models.filling.timeline import Timeline
 from heliolog._models.from_results import ENERGY
@@ -47,7 +47,7 @@ def measure_bias(station: Station, hours: tuple[Table, Table], days: tuple[Table
     """From the measured and the modelled tables. Days count where they have no hours in common."""
     end, *by_hour = _common(*hours)
     clear = clear_sky.over_intervals(station, end, np.full(len(end), HOUR)) * HOUR * ENERGY
-    hourly = np.array([(end - 1 + station.offset) // DAY, *by_hour, clear])[:, clear > 0]
+    hourly = np.array([station.day_of(end), *by_hour, clear])[:, clear > 0]
     number, *by_day = _common(*days)
     daily = np.array([number, *by_day, clear_sky.over_days(station, number)])[:, ~np.isin(number, hourly[0])]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from heliolog._base.arrays import Table, select
 from heliolog._base.errors import DamagedStoreError, InputError
-from heliolog._base.times import ALL_DAYS, DAY, day_date
+from heliolog._base.times import ALL_DAYS, day_date
 from heliolog._config import keys
 from heliolog._pipeline import tables
 from heliolog._pipeline.columns import laid_out
@@ -139,7 +139,7 @@ def _wrong_months(history: History) -> set[int]:
         stored, wanted = results.fingerprints(history.results, history.name, ALL_DAYS), history.fingerprints()
         day, month = results.read(*where, "day", ALL_DAYS), results.read(*where, "month", ALL_DAYS)
         hours = results.read(*where, "hour", ALL_DAYS, ["time"])["time"]
-    with_rows = np.union1d(day["date"].astype(int), (hours - 1 + history.station.offset) // DAY)
+    with_rows = np.union1d(day["date"].astype(int), history.station.day_of(hours))
     stale = np.array([number for number, _ in stored.items() ^ wanted.items()], "datetime64[D]")
     stale_months = stale.astype("datetime64[M]").astype("datetime64[D]").astype(int).tolist()
     differing = set(_differences(month, monthly(history.station, day))) - set(stale_months)

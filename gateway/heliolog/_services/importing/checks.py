@@ -71,7 +71,7 @@ def _daylight(rows: LongMeasurements, station: Station) -> str | None:
 
 def _day_length(days: LongMeasurements, station: Station) -> str | None:
     rows = days.select(slice(None))
-    sun = geometry.over_days(station, (rows.end - 1 + station.offset) // DAY)
+    sun = geometry.over_days(station, station.day_of(rows.end))
     for column, written in zip(rows.columns, rows.values, strict=True):
         ceiling = {"ghi": 0.9 * sun.extra * 1e6 / DAY + 5, "sunshine": (sun.length + 0.5) * HOUR / DAY}.get(
             column.quantity

@@ -10,7 +10,7 @@ from heliolog._base.errors import InputError
 from heliolog._base.measurements import Column, Measurements
 from heliolog._base.raw import QUANTITIES
 from heliolog._base.text import counted
-from heliolog._base.times import DAY, day_date
+from heliolog._base.times import day_date
 from heliolog._config.sensors import Sensor
 from heliolog._config.stations import Station
 from heliolog._formats.read import Result
@@ -32,7 +32,7 @@ def describe(result: Result, name: str, station: Station) -> tuple[list[ColumnUs
     rows = result.rows
 
     def other_day(before: Ints, after: Ints) -> Bools:
-        return np.not_equal(*((end - 1 + station.offset) // DAY for end in (before, after)))
+        return np.not_equal(station.day_of(before), station.day_of(after))
 
     turns = spool.where(other_day, *spool.neighbours(rows.end))[:]
     bounds = rows.select(np.unique(np.concatenate([[0, len(rows.end) - 1], turns, turns + 1])))

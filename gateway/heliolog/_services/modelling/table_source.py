@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from heliolog._base.arrays import Table, length, select
 from heliolog._base.errors import InputError
 from heliolog._base.raw import COMPONENTS, QUANTITIES, Block, Reading
-from heliolog._base.times import ALL_DAYS, DAY, HOUR
+from heliolog._base.times import ALL_DAYS, HOUR
 from heliolog._config.load import checked
 from heliolog._config.stations import Station
 from heliolog._formats.read import Options, read_table
@@ -156,7 +156,7 @@ class TableSource(Source):
         """Through the same pipeline and QC as an imported file."""
         assert self._station
         block = _block(self._columns, self._period == "hour")
-        day = (block.end - 1 + self._station.offset) // DAY
+        day = self._station.day_of(block.end)
         wanted = day[(day >= self._days.start) & (day < self._days.stop)]
         for batch in np.unique(wanted // BATCH_DAYS).tolist():
             days = range(

@@ -57,7 +57,7 @@ def _days(light: Measurements, station: Station) -> ClearDay:
 
 def _clearest(light: Measurements, station: Station) -> tuple[float, Measurements]:
     """The best day's score, and its rows."""
-    days, index = np.unique((light.end - 1 + station.offset) // DAY, return_inverse=True)
+    days, index = np.unique(station.day_of(light.end), return_inverse=True)
     # Bright for its season, and smooth: one hump climbs and falls twice its height. Neither needs the clock.
     values = light.columns[0].unit.convert(light.values[0], light.duration).clip(0)
     energy = np.bincount(index, values * light.duration)

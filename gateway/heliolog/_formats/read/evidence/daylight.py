@@ -85,7 +85,7 @@ def _problem(moved: float, cure: str) -> str:
 
 def _timed(case: Case, station: Station, light: Values) -> _Days | None:
     spans = case.spans
-    present, counts = spool.tally(_day_of(station, end) for [end] in spool.pieces(spans.end))
+    present, counts = spool.tally(station.day_of(end) for [end] in spool.pieces(spans.end))
     chosen = slice(None, None, len(present) // _DAYS + 1)
     present, group = present[chosen], np.cumsum(counts[chosen]) // spool.PIECE
     first = int(present[0])
@@ -93,7 +93,7 @@ def _timed(case: Case, station: Station, light: Values) -> _Days | None:
     for some in np.split(present, np.flatnonzero(np.diff(group)) + 1):
         end, duration, means = _rows_of(case, station, light, some)
         days, angle = range(some[0], some[-1] + 1), geometry.over_intervals(station, end, duration).hour_angle
-        found = daylight.timing(station, days, _day_of(station, end) - days.start, angle, duration, means)
+        found = daylight.timing(station, days, station.day_of(end) - days.start, angle, duration, means)
         late[some - first], longer[some - first] = (each[some - days.start] for each in found)
     if not len(timed := np.flatnonzero(np.abs(longer) < 80 * _MINUTE)):
         return None
@@ -105,17 +105,13 @@ def _timed(case: Case, station: Station, light: Values) -> _Days | None:
     return _Days((first + timed) * DAY + 12 * HOUR - station.offset, late, np.abs(longer[timed]) / 2, typical)
 
 
-def _day_of(station: Station, end: Ints) -> Ints:
-    return (end - 1 + station.offset) // DAY
-
-
 def _rows_of(case: Case, station: Station, light: Values, days: Ints) -> tuple[Ints, Ints, Floats]:
     """The ends, durations and means of those days' rows that have a value: in order, one to a stamp."""
     spans, low, high = case.spans, station.midnight(days[0]), station.midnight(days[-1] + 1)
 
     def inside(end: Ints) -> Bools:
         near: Bools = (end > low) & (end <= high)
-        return near & np.isin(_day_of(station, end), days) if near.any() else near
+        return near & np.isin(station.day_of(end), days) if near.any() else near
 
     rows = spool.where(inside, spans.end)[:]
     rows = rows[np.isfinite(light.written[rows])]

@@ -203,7 +203,7 @@ def _clearest(case: Case, station: Station, column: Values) -> float:
     """The brighter days' share of the extraterrestrial. A wrong zone does not change it."""
     end, duration = case.spans.end[: 4 * SAMPLE], case.spans.duration[: 4 * SAMPLE]
     rows = np.unique(end, return_index=True)[1]
-    days, day = np.unique((end[rows] - 1 + station.offset) // DAY, return_inverse=True)
+    days, day = np.unique(station.day_of(end[rows]), return_inverse=True)
     sums = np.bincount(day, np.nan_to_num(case.means(column, rows)) * duration[rows]) / 1e6
     return float(np.quantile(sums / (geometry.over_days(station, days).extra + 1), 0.7, method="higher"))
 
